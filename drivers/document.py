@@ -156,6 +156,7 @@ class _Builder:
     def _mapping(self, keys: KeyPath) -> dict[str, object]:
         items: dict[str, object] = {}
         merged: dict[str, object] = {}
+        event: Any
         last_key, last_end = "", -2
         while not isinstance(event := next(self._events), yaml.MappingEndEvent):
             if not isinstance(event, yaml.ScalarEvent):

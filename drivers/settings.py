@@ -67,7 +67,7 @@ def validate(model: type[S], data: object, *keys: str | int) -> S:
 def _explain(fault: ErrorDetails, data: Any) -> SettingError:
     keys: list[str | int] = []
     for key in fault["loc"]:  # skips the names that pydantic inserts for the branches of a union
-        if (isinstance(data, dict) and key in data) or (isinstance(data, list) and key in range(len(data))):
+        if key in (data if isinstance(data, dict) else range(len(data)) if isinstance(data, list) else ()):
             keys.append(key)
             data = data[key]
     context = fault.get("ctx", {})
