@@ -1,0 +1,1 @@
+"""Devices that publish their values to an MQTT broker."""
