@@ -1,0 +1,44 @@
+"""A stretch of time as columns of values, which is what the recipes for sums work on.
+
+The stretch is cut at every reading of every device. Each piece has two nodes, at its start and at its end, each
+standing for half of its time. A column holds one value a node, and NaN where the value is unknown; NaN passes through
+arithmetic, so that whatever is made from an unknown value is unknown too. Comparisons do not pass it on: add `0 * x`.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from operator import add
+
+Column = list[float]
+NAN = float("nan")
+
+
+@dataclass(slots=True)
+class Frame:
+    """What a recipe is given. With no nodes it must still return all of its keys."""
+
+    times: Column  # of the nodes
+    values: Mapping[str, Column]  # one component's sources by role, in standard units; `flow` is in m3/h
+
+
+def total(columns: Sequence[Column]) -> Column:
+    if len(columns) < 3:
+        return columns[0] if len(columns) == 1 else list(map(add, *columns))
+    return list(map(sum, zip(*columns, strict=True)))
+
+
+def scaled(column: Column, factor: float) -> Column:
+    return column if factor == 1 else [value * factor for value in column]
+
+
+def positive(column: Column) -> Column:
+    return [0.0 if value < 0 else value for value in column]
+
+
+def above(column: Column, limit: float) -> Column:
+    """1 where the value is above the limit, else 0."""
+    return [1.0 if value > limit else 0.0 * value for value in column]
+
+
+def product(first: Column, second: Column) -> Column:
+    return [a * b for a, b in zip(first, second, strict=True)]

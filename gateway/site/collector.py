@@ -1,0 +1,7 @@
+"""A field's `collector:` parameters."""
+
+from drivers.settings import Settings
+
+
+class Collector(Settings):
+    pass
