@@ -1,0 +1,18 @@
+"""The services that run beside the polling. `live.py` says what one is."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from gateway.site import Site
+
+
+@dataclass(frozen=True, slots=True)
+class Service:
+    name: str
+    module: str  # holds `async def serve(live: Live) -> None`; imported only for a site that wants it
+    wanted: Callable[[Site], object] = lambda site: True
+
+
+SERVICES: list[Service] = [
+    # Service("page", "gateway.web.server", lambda site: site.settings.web),
+]

@@ -1,0 +1,1 @@
+"""Where the daemon's messages go: the MQTT broker and InfluxDB."""
