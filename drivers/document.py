@@ -10,7 +10,7 @@ from typing import Any
 import yaml
 
 from drivers.errors import InputError, KeyPath, SettingError
-from drivers.text import detect_encoding
+from drivers.text import LEGACY_BYTES, detect_encoding
 
 MAX_BYTES = 1_000_000
 MAX_DEPTH = 20
@@ -68,7 +68,7 @@ def _read(path: Path) -> str:
         raise InputError(f"cannot be read: {error.strerror}", path) from None
     if len(raw) > MAX_BYTES:
         raise InputError(f"larger than the limit of {MAX_BYTES // 1_000_000} MB", path)
-    text = raw.decode(detect_encoding(raw + b"\n"), errors="replace")
+    text = raw.decode(detect_encoding(raw), errors=LEGACY_BYTES)
     text = re.sub(r"\r+\n?", "\n", text.rstrip("\x1a\0")).replace("\u00a0", " ").replace("\ufeff", "")
     if bad := re.search("[\0-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ufffe\uffff]", text):
         line = text.count("\n", 0, bad.start()) + 1
