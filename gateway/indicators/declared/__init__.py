@@ -1,0 +1,27 @@
+"""Every indicator, declared once. Reports list them in the order of `GROUPS`."""
+
+from typing import Any
+
+from gateway.indicators.declaration import Declaration, Group
+from gateway.indicators.declared import balance, comfort, fields, flows, fractions, generators, performance
+
+GROUPS: tuple[Group[Any], ...] = (
+    balance.BALANCE,
+    fractions.FRACTIONS,
+    fractions.BY_CONSUMER,
+    fields.ALL_FIELDS,
+    performance.PERFORMANCE,
+    comfort.VOTES,
+    flows.FLOWS,
+    fields.FIELDS,
+    generators.GENERATORS,
+    flows.GROUNDS,
+    flows.TANKS,
+    flows.GRIDS,
+    flows.BATTERIES,
+    comfort.ROOMS,
+)
+
+
+def declarations() -> list[Declaration]:
+    return [declaration for group in GROUPS for declaration in group.declarations]

@@ -1,0 +1,169 @@
+"""The few ways in which an indicator's value comes from sums. These run for every window, so they do little."""
+
+from collections.abc import Callable
+
+from gateway.accounting.slots import Known, Totals
+from gateway.indicators.sums import Sum, added
+
+DAY = 86400
+YEAR = 365 * DAY
+_NOTHING = 1e-9  # what rounding leaves of a difference
+
+# The value or the reason why there is none, the seconds that it rests on, and those of them that were estimated.
+# No seconds and no reason mean that an input had no data.
+Outcome = tuple[float | str, float, float]
+_NO_DATA: Outcome = ("", 0.0, 0.0)
+
+
+def year_length(seconds: float) -> float:
+    """In seconds, such that a period of whole years, leap or not, has a whole number of them."""
+    years = round(seconds / (365.25 * DAY))
+    return seconds / years if years and abs(seconds - years * 365.25 * DAY) <= DAY else YEAR
+
+
+class _Line:
+    """A sum, laid out for speed."""
+
+    __slots__ = ("_constant", "_per_second", "_per_year", "_timed", "_weights")
+
+    def __init__(self, of: Sum) -> None:
+        self._weights = tuple((term.key, weight) for term, weight in of.terms.items())
+        self._constant, self._per_second, self._per_year = of.constant, of.per_hour / 3600, of.per_year
+        self._timed = bool(of.per_hour or of.per_year)
+
+    def value(self, known: Known, totals: Totals) -> float:
+        value, sums = self._constant, known.sums
+        for key, weight in self._weights:
+            value += sums[key] * weight
+        if self._timed:
+            value += known.seconds * (self._per_second + self._per_year / year_length(totals.seconds))
+        return value
+
+
+class Formula:
+    def __init__(self, *inputs: Sum) -> None:
+        whole = added(inputs)
+        self.keys, self.lacks, self.caveats = whole.keys, whole.lacks, whole.caveats
+
+    def __call__(self, totals: Totals) -> Outcome:
+        raise NotImplementedError
+
+    def behind(self, totals: Totals) -> list[Known]:
+        """The sums that the value is made from."""
+        return [totals.over(self.keys)] if self.keys else []
+
+
+class Total(Formula):
+    """Counts all that is known of each term, and rests on the time of the term that is known least."""
+
+    def __init__(self, of: Sum) -> None:
+        super().__init__(of)
+        groups: dict[tuple[str, ...], list[tuple[str, float]]] = {}
+        for term, weight in of.terms.items():
+            groups.setdefault(term.within, []).append((term.key, weight))
+        self._groups = tuple(groups.items())
+        self._constant, self._per_year = of.constant, of.per_year
+
+    def __call__(self, totals: Totals) -> Outcome:
+        value, least, most, estimated = self._constant, totals.end - totals.start, 0.0, 0.0
+        for keys, weights in self._groups:
+            known = totals.over(keys)
+            seconds = known.seconds
+            if not seconds:
+                return _NO_DATA
+            for key, weight in weights:
+                value += known.sums[key] * weight
+            if seconds < least:
+                least = seconds
+            if seconds > most:
+                most = seconds
+            if known.estimated > estimated:
+                estimated = known.estimated
+        if self._per_year:  # only while something was measured: a new site's 365 days do not carry a year's upkeep
+            value += self._per_year * (most or least) / year_length(totals.seconds)
+        return value, least, estimated
+
+    def behind(self, totals: Totals) -> list[Known]:
+        return [totals.over(keys) for keys, _ in self._groups]
+
+
+class Ratio(Formula):
+    """Over the time in which all inputs are known. `empty` is the reason when there is nothing to divide by.
+
+    `least` is the smallest divisor that means anything in an hour or more; `signed` lets it be negative.
+    """
+
+    def __init__(self, above: Sum, below: Sum, empty: str, *, least: float = 0.0, signed: bool = False) -> None:
+        super().__init__(above, below)
+        self._above, self._below = _Line(above), _Line(below)
+        self._empty, self._least, self._signed = empty, least, signed
+
+    def __call__(self, totals: Totals) -> Outcome:
+        known = totals.over(self.keys)
+        if not known.seconds:
+            return _NO_DATA
+        below = self._below.value(known, totals)
+        least = self._least * min(known.seconds / 3600, 1.0) if self._least else _NOTHING
+        if (abs(below) if self._signed else below) < least:
+            return self._empty, known.seconds, known.estimated
+        return self._above.value(known, totals) / below, known.seconds, known.estimated
+
+
+class Derived(Formula):
+    """Any function of sums, over the time in which all are known. It returns the value or why there is none."""
+
+    def __init__(self, function: Callable[..., float | str], *inputs: Sum) -> None:
+        super().__init__(*inputs)
+        self._function = function
+        self._lines = [_Line(each) for each in inputs]
+
+    def __call__(self, totals: Totals) -> Outcome:
+        known = totals.over(self.keys) if self.keys else Known({}, totals.seconds)
+        if not known.seconds:
+            return _NO_DATA
+        return self._function(*[line.value(known, totals) for line in self._lines]), known.seconds, known.estimated
+
+
+class Lifetime(Formula):
+    """A function of a mean year's sums. A summer is not scaled up to a year."""
+
+    LEAST_COVERAGE = 0.95
+
+    def __init__(self, function: Callable[..., float | str], *yearly: Sum, settings: tuple[Sum, ...] = ()) -> None:
+        super().__init__(*yearly, *settings)
+        self.caveats += (_uneven_seasons,)
+        self._function = function
+        self._lines = [_Line(each) for each in yearly]
+        self._settings = [each.constant for each in settings]
+
+    def __call__(self, totals: Totals) -> Outcome:
+        known = totals.over(self.keys)
+        if not known.seconds:
+            return _NO_DATA
+        years = known.seconds / year_length(totals.seconds)
+        if years < self.LEAST_COVERAGE or not spans_a_year(totals):
+            return f"needs a year of data, and has {known.seconds / DAY:.0f} days", known.seconds, known.estimated
+        yearly = [line.value(known, totals) / years for line in self._lines]
+        return self._function(*yearly, *self._settings), known.seconds, known.estimated
+
+
+def spans_a_year(totals: Totals) -> bool:
+    return totals.seconds >= YEAR - DAY
+
+
+def _uneven_seasons(totals: Totals) -> str | None:
+    years = totals.seconds / year_length(totals.seconds)
+    return "the period is not whole years, so some seasons count twice" if abs(years - round(years)) > 0.05 else None
+
+
+class MeanOfEvents(Formula):
+    """Events take no time and have no gaps, so any at all cover the period."""
+
+    def __init__(self, above: Sum, count: Sum, empty: str) -> None:
+        super().__init__(above, count)
+        self._above, self._count, self._empty = _Line(above), _Line(count), empty
+
+    def __call__(self, totals: Totals) -> Outcome:
+        known = totals.over(self.keys)
+        count = self._count.value(known, totals)
+        return (self._above.value(known, totals) / count, totals.seconds, 0.0) if count > 0 else (self._empty, 0.0, 0.0)

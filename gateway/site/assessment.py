@@ -1,7 +1,0 @@
-"""The `assessment:` section of a site file."""
-
-from drivers.settings import Settings
-
-
-class Assessment(Settings):
-    pass
