@@ -6,8 +6,8 @@ arithmetic, so that whatever is made from an unknown value is unknown too. Compa
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from operator import add
+from dataclasses import dataclass, field
+from operator import add, mul, sub
 
 Column = list[float]
 NAN = float("nan")
@@ -19,6 +19,17 @@ class Frame:
 
     times: Column  # of the nodes
     values: Mapping[str, Column]  # one component's sources by role, in standard units; `flow` is in m3/h
+    shapes: Mapping[str, Column] = field(default_factory=dict)  # the flows as measured, before counters correct them
+    hours: Column = field(default_factory=list)  # that each node stands for
+    memory: dict[str, float] = field(default_factory=dict)  # what the recipe keeps for the next frame
+
+
+@dataclass(slots=True)
+class Sums:
+    """What a recipe returns: columns by quantity, each to be integrated over hours."""
+
+    watts: dict[str, Column] = field(default_factory=dict)  # summed in kWh
+    plain: dict[str, Column] = field(default_factory=dict)
 
 
 def total(columns: Sequence[Column]) -> Column:
@@ -41,4 +52,12 @@ def above(column: Column, limit: float) -> Column:
 
 
 def product(first: Column, second: Column) -> Column:
-    return [a * b for a, b in zip(first, second, strict=True)]
+    return list(map(mul, first, second))
+
+
+def difference(first: Column, second: Column) -> Column:
+    return list(map(sub, first, second))
+
+
+def least(first: Column, second: Column) -> Column:
+    return [a if a < b else b if b <= a else NAN for a, b in zip(first, second, strict=True)]

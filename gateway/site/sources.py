@@ -189,8 +189,10 @@ def _channel(device: str, channel: str, points: Mapping[str, Point], role: str) 
                 raise SettingError(f"write [{device}.{prefix}{_METERED[unit][1]}, -{device}.{reverse.point}]")
             return forward
         if rate or forward:
-            counter = (forward and forward.counter) or (rate and rate.counter)
-            return Tap(device, unit, rate and rate.point, counter, reverse.counter if reverse and counter else None)
+            counter = next((tap.counter for tap in (forward, rate) if tap and tap.counter), None)
+            return Tap(
+                device, unit, rate.point if rate else None, counter, reverse.counter if reverse and counter else None
+            )
     for name in (prefix + suffix for suffix in (role, *usual)):
         if name in points:
             return _point(device, name, points[name], role)

@@ -1,0 +1,182 @@
+"""The site's electricity balance: which meters make up PV and demand, and the site's sums in a slot."""
+
+from collections.abc import Mapping
+
+from gateway.accounting.columns import NAN, Column, Frame, Sums, difference, scaled, total
+from gateway.accounting.components import DIRECTIONS, crossing
+from gateway.accounting.rescale import PARTS, rescale, rescale_shares
+from gateway.accounting.slots import SLOT, Part
+from gateway.accounting.split import SUPPLIES, TO_DEMAND, split, system_shares
+from gateway.site import Site
+from gateway.site.components import Battery, Generator, Grid, Load, SolarField
+from gateway.site.sources import taps
+
+Terms = dict[str, float]  # a sum of components' electricity, by name, with signs
+
+LONGEST_SPLIT_STEP = 12 * 3600  # rows longer than this mix day and night, and give no split
+_CORRECTED = ("pv", "demand", "battery", "system")
+
+
+def _added(*sums: Terms | None, less: Terms | None = None) -> Terms | None:
+    terms: Terms = {}
+    for each in sums:
+        if each is None:
+            return None
+        terms |= each
+    return terms | {name: -sign for name, sign in (less or {}).items()}
+
+
+class Balance:
+    """Each quantity is a sum of meters: empty where the site has no such thing, None where it is not metered."""
+
+    def __init__(self, site: Site) -> None:
+        def metered(names: list[str]) -> Terms | None:
+            terms = {name: 1.0 for name in names if "electricity" in site.sources[name]}
+            return terms if terms or not names else None
+
+        def loads(part: str) -> Terms:
+            return metered([name for name, load in site.components(Load).items() if load.part == part]) or {}
+
+        self.pv = metered([name for name, field in site.components(SolarField).items() if field.makes_electricity])
+        self.battery = metered(list(site.components(Battery)))
+        self.grid = metered(list(site.components(Grid))) or None
+        units = site.components(Generator)
+        self.system = _added(metered(list(units)) or {}, loads("system"))
+        if not loads("system") and any(_is_electric(unit) and not unit.electricity for unit in units.values()):
+            self.system = None
+        whole = loads("site") or (_added(self.pv, self.grid, self.battery) if self.grid else None)
+        if self.battery is None and self.grid and self.pv is not None and loads("site"):
+            self.battery = _added(loads("site"), less=self.pv | self.grid)
+        self._only_system = site.settings.site.boundary == "system"
+        if self._only_system:
+            self.demand = self.system or (None if loads("household") else loads("site") or None)
+            self.system = self.demand
+        else:
+            self.demand = whole or _added(self.system, loads("household")) or None
+        self.splits = not (self.pv is None or self.battery is None or self.demand is None)
+        self._priority = site.settings.site.priority
+        self._divides = bool(self.system) and self.system != self.demand
+        self._phased = [name for name, grid in site.components(Grid).items() if grid.phases == "separate"]
+        self._directed = [
+            (f"{name}.{DIRECTIONS[each.type][0]}", f"{name}.{DIRECTIONS[each.type][1]}")
+            for name, each in site.plant.items()
+            if each.type in DIRECTIONS
+        ]
+        self._keys = {
+            what: [(f"{name}.electricity", sign) for name, sign in (terms or {}).items()]
+            for what, terms in (("pv", self.pv), ("demand", self.demand), ("system", self.system))
+        }
+        split_from = _added(self.pv, self.demand, self.battery) if self.pv or self.battery else None
+        self.devices = {tap.device for name in split_from or () for tap in taps(site.sources[name]["electricity"])}
+
+    def columns(self, frames: Mapping[str, Frame], steps: list[Column]) -> Sums:
+        """The split of the powers as measured, and under `~` what the counters add to each of its inputs."""
+        sums = Sums()
+        if not self.splits:
+            return sums
+        nothing = [0.0] * len(frames["site"].times)
+
+        def shape(terms: Terms | None) -> Column:
+            columns = [scaled(frames[name].shapes["electricity"], sign) for name, sign in (terms or {}).items()]
+            return total(columns) if columns else nothing
+
+        pv = shape(self.pv)
+        if steps:
+            step = steps[0] if len(steps) == 1 else list(map(max, *steps))
+            if any(each > LONGEST_SPLIT_STEP for each in step):
+                pv = [NAN if each > LONGEST_SPLIT_STEP else value for value, each in zip(pv, step, strict=True)]
+        crossed = [crossing(frames[name]) for name in self._phased if not self._only_system]
+        battery = shape(self.battery) if self.battery else None
+        sums.watts = split(pv, shape(self.demand), battery, total(crossed) if crossed else None)
+        if self._divides:
+            sums.watts |= system_shares(sums.watts, shape(self.system), self._priority)
+        if steps:
+            own = sums.watts["pv_self_consumed"]
+            sums.plain["split_coarse"] = [
+                (each > SLOT + 1) + 0.0 * value for each, value in zip(step, own, strict=True)
+            ]
+        for what, terms in zip(_CORRECTED, (self.pv, self.demand, self.battery, self.system), strict=True):
+            changes = [
+                scaled(difference(value, form), sign)
+                for name, sign in (terms or {}).items()
+                if (value := frames[name].values["electricity"]) is not (form := frames[name].shapes["electricity"])
+            ]
+            if changes:
+                sums.watts[f"~{what}"] = [0.0 if change != change else change for change in total(changes)]
+        return sums
+
+    def finish(self, part: Part, corrections: Mapping[str, float]) -> None:
+        """Turn a part as it was integrated into a part as it is stored."""
+        sums = part.sums
+        for forward, reverse in self._directed:
+            if forward in sums and reverse in sums and (least := min(sums[forward], sums[reverse])) < 0:
+                sums[forward] -= least
+                sums[reverse] -= least
+        if "site.pv_self_consumed" in sums:
+            self._finish_split(sums, corrections)
+        self.settle(part)
+
+    def _finish_split(self, sums: dict[str, float], corrections: Mapping[str, float]) -> None:
+        parts = {key: max(0.0, sums.get(f"site.{key}", 0.0)) for key in PARTS}
+        measured = [parts[key] for key in TO_DEMAND]
+        pv, demand, battery, system = (corrections.get(f"site.~{what}", 0.0) for what in _CORRECTED)
+        unsplit = rescale(parts, pv, demand, battery) if pv or demand or battery else (0.0, 0.0)
+        supplied = [parts[key] for key in TO_DEMAND]
+        parts["pv_unsplit"], parts["demand_unsplit"] = unsplit
+        parts["pv_production"] = parts["pv_self_consumed"] + parts["pv_to_battery"] + parts["pv_exported"] + unsplit[0]
+        parts["demand"] = sum(supplied) + unsplit[1]
+        parts["grid_import"] = parts["grid_to_demand"] + parts["grid_to_battery"]
+        parts["split_coarse"] = sums.get("site.split_coarse", 0.0)
+        shares = None
+        if "site.pv_to_system" in sums:
+            shares = [sums.get(f"site.{name}_to_system", 0.0) for name in SUPPLIES]
+            wanted = min(max(0.0, sum(shares) + system), sum(supplied))
+            shares = [
+                new * share / was if was else 0.0 for share, was, new in zip(shares, measured, supplied, strict=True)
+            ]
+            shares = rescale_shares(shares, supplied, wanted)
+        elif self.system is not None and not self._divides:
+            shares = supplied if self.system else [0.0, 0.0, 0.0]
+        if shares:
+            for name, share, whole in zip(SUPPLIES, shares, supplied, strict=True):
+                parts[f"{name}_to_system"], parts[f"{name}_to_household"] = share, whole - share
+            parts["demand_system"] = parts["demand"] if self.system == self.demand else sum(shares)
+            parts["demand_household"] = parts["demand"] - parts["demand_system"]
+        sums |= {f"site.{key}": value for key, value in parts.items()}
+
+    def settle(self, part: Part) -> None:
+        """Work out the site's totals from its components' sums, wherever the split does not give them."""
+        sums = part.sums
+        if "site.pv_to_system" in sums or not (self.pv or self.demand or self.system or self.grid):
+            return
+        estimated = set(part.estimated)
+
+        def put(terms: list[tuple[str, float]], *names: str) -> None:
+            value = sum(sums[key] * sign for key, sign in terms)
+            guessed = any(key in estimated for key, _ in terms)
+            for name in names:
+                # One meter spread evenly over a gap and another measured can give a negative slot; clipping it
+                # would add energy to the total.
+                sums[name] = value if guessed and len(terms) > 1 else max(0.0, value)
+                if guessed:
+                    estimated.add(name)
+
+        def put_if_known(terms: list[tuple[str, float]], *names: str) -> None:
+            if all(key in sums for key, _ in terms):
+                put(terms, *names)
+
+        if "site.pv_self_consumed" not in sums:
+            if fields := [term for term in self._keys["pv"] if term[0] in sums]:
+                put(fields, "site.pv_production", "site.pv_unsplit")
+            if self.demand:
+                put_if_known(self._keys["demand"], "site.demand", "site.demand_unsplit")
+            if self.grid and not self._only_system:
+                put_if_known([(f"{name}.imported", 1.0) for name in self.grid], "site.grid_import")
+        if self.system or (self.system is not None and "site.demand" in sums):
+            put_if_known(self._keys["system"], "site.demand_system")
+        put_if_known([("site.demand", 1.0), ("site.demand_system", -1.0)], "site.demand_household")
+        part.estimated = frozenset(estimated)
+
+
+def _is_electric(unit: Generator) -> bool:
+    return unit.type == "heat_pump" and not (unit.fuel or unit.drive_heat or unit.carrier not in (None, "electricity"))

@@ -1,0 +1,50 @@
+"""The accountant's state as bytes. It is part of the store's format: fields may be added, but not renamed."""
+
+import json
+import zlib
+from dataclasses import dataclass, field
+from typing import Any
+
+from gateway.accounting.counter import CounterState, Mark
+from gateway.accounting.flows import FlowState
+from gateway.accounting.meter import Gap, MeterState
+from gateway.accounting.slots import Part, Slot
+from gateway.accounting.trace import Row
+
+
+@dataclass(slots=True)
+class Checkpoint:
+    until: float | None = None
+    draft: Slot | None = None  # the open slot as integrated, before the counters' corrections are applied
+    memory: dict[str, dict[str, float]] = field(default_factory=dict)  # of each component's recipe
+    flows: FlowState = field(default_factory=FlowState)
+
+
+def _plain(value: Any) -> Any:
+    return sorted(value) if isinstance(value, frozenset) else {name: getattr(value, name) for name in value.__slots__}
+
+
+def dump(checkpoint: Checkpoint) -> bytes:
+    return zlib.compress(json.dumps(checkpoint, default=_plain, separators=(",", ":")).encode(), 3)
+
+
+def load(data: bytes) -> Checkpoint:
+    saved = json.loads(zlib.decompress(data))
+    flows, draft = saved["flows"], saved["draft"]
+    if draft:
+        parts = [Part(part["seconds"], part["sums"], frozenset(part["estimated"])) for part in draft["parts"]]
+        draft = Slot(draft["start"], parts)
+    state = FlowState(
+        {device: [Row(*row) for row in rows] for device, rows in flows["rows"].items()},
+        {key: _meter(meter) for key, meter in flows["meters"].items()},
+        {key: CounterState(**counter) for key, counter in flows["counters"].items()},
+    )
+    return Checkpoint(saved["until"], draft, saved["memory"], state)
+
+
+def _meter(saved: dict[str, Any]) -> MeterState:
+    state = MeterState(**saved)
+    state.anchor = state.anchor and (Mark(*state.anchor[0]), Mark(*state.anchor[1]))
+    state.waiting = ([Mark(*mark) for mark in state.waiting[0]], [Mark(*mark) for mark in state.waiting[1]])
+    state.gaps = [Gap(*gap) for gap in state.gaps]
+    return state
