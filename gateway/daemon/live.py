@@ -16,6 +16,7 @@ import logging
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic, Protocol, TypeVar
 
 from drivers import Reading, SunledgerError
@@ -82,6 +83,7 @@ class DeviceStatus:
 
 class Live(Protocol):
     site: Site
+    state_folder: Path
     catalogue: "Catalogue"
     alarms: AlarmBoard  # `.active`, `.raise_(id, severity, message)`, `.clear(id)`
     readings: Signal[Reading]  # every reading, as it is taken; keep the listener cheap

@@ -14,5 +14,6 @@ class Service:
 
 
 SERVICES: list[Service] = [
+    Service("feed", "gateway.daemon.feed"),
     # Service("page", "gateway.web.server", lambda site: site.settings.web),
 ]
