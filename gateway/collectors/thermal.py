@@ -76,18 +76,13 @@ class ThermalModel:
         terms = (sheet.b1, 0.0, sheet.b2 or 0.0, a4, sheet.a5, eta0 * bu, a4 * bu, 0.0)
         return cls(eta0, kd, modifier, *terms, 0.0, gain)
 
-    @property
-    def feels_wind(self) -> bool:
-        return bool(self.a3 or self.a6 or self.a7)
-
-    @property
-    def feels_sky(self) -> bool:
-        return bool(self.a4 or self.a7)
-
 
 def thermal_power(model: ThermalModel, around: Surroundings, t_fluid: float, warming: float = 0.0) -> float:
     """W per m2, negative where the collector cools the fluid. `warming` is the fluid's dT/dt in K/s."""
-    light, wind = around.light, around.wind - model.reference_wind
+    light = around.light
+    # A sensor that is out must not make the result unknown where the model has no use for it.
+    wind = around.wind - model.reference_wind if model.a3 or model.a6 or model.a7 else 0.0
+    longwave = around.longwave if model.a4 or model.a7 else 0.0
     beam = light.beam * model.modifier(light.incidence, light.bearing) if model.modifier else light.beam
     excess = t_fluid - around.t_ambient
     size = abs(excess)  # below ambient every loss turns into a gain, the even powers too
@@ -95,7 +90,7 @@ def thermal_power(model: ThermalModel, around: Surroundings, t_fluid: float, war
         model.eta0 * (beam + model.kd * light.diffuse)
         - model.a6 * wind * (light.beam + light.diffuse)
         - excess * (model.a1 + model.a2 * size + model.a3 * wind + model.a8 * size * size * size)
-        + (model.a4 - model.a7 * wind) * around.longwave
+        + (model.a4 - model.a7 * wind) * longwave
     )
     if around.t_dew is not None and t_fluid < around.t_dew and power > 0:
         power *= 1 + model.condensation_gain
