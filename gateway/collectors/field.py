@@ -23,7 +23,6 @@ Values = Mapping[str, Sequence[float]]  # by role, one value for each time; NaN 
 
 _NAN = float("nan")
 _WEATHER = ("irradiance", "irradiance_diffuse", "incidence", "t_ambient", "wind", "irradiance_longwave", "humidity")
-_GEOMETRY = "`tilt` and `azimuth` with the site's `latitude` and `longitude`, or an `incidence` source"
 
 
 class FieldModel:
@@ -35,10 +34,10 @@ class FieldModel:
         field = site.plant.get(name)
         if not isinstance(field, SolarField):
             raise InputError(unknown("solar field", name, site.components(SolarField)), site.document.path)
-        self.field = field
+        self.name, self.field = name, field
         self.sheet = sheet or field.collector or Collector()
         self.roles = set(site.sources[name])
-        place = site.settings.site
+        self._site = place = site.settings.site
         self._place = None
         facing = 180.0 if field.tilt == 0 else field.azimuth
         if place.latitude is not None and place.longitude is not None and field.tilt is not None and facing is not None:
@@ -53,20 +52,24 @@ class FieldModel:
         return self._place is not None or "incidence" in self.roles
 
     def heat_lacks(self) -> list[str]:
-        """What the site file must add before heat can be expected."""
-        lacks = self.missing(*self.HEAT_ROLES)
+        """The settings that the site file must add before heat can be expected."""
         if not self.thermal:
-            return ["`collector` with thermal parameters", *lacks]
-        return [*lacks, _GEOMETRY] if self.thermal.modifier and not self.knows_incidence else lacks
+            return [f"plant.{self.name}.collector.eta0_b", *self.missing(*self.HEAT_ROLES)]
+        return self.missing(*self.HEAT_ROLES) + (self.geometry_lacks() if self.thermal.modifier else [])
 
     def electricity_lacks(self) -> list[str]:
-        lacks = self.missing("irradiance", *(() if "t_cell" in self.roles else ("t_ambient",)))
-        if self.field.makes_heat and "t_cell" not in self.roles:
-            lacks += self.missing("flow", "t_supply", "t_return")
-        return [*lacks, _GEOMETRY] if cell_b0(self.sheet) and not self.knows_incidence else lacks
+        roles = self.HEAT_ROLES if self.field.makes_heat else ("irradiance", "t_ambient")
+        lacks = self.missing("irradiance") if "t_cell" in self.roles else self.missing(*roles)
+        return lacks + (self.geometry_lacks() if cell_b0(self.sheet) else [])
 
-    def missing(self, *roles: str) -> list[str]:
-        return [f"`{role}`" for role in roles if role not in self.roles]
+    def missing(self, *keys: str) -> list[str]:
+        """Those of the field's sources and settings that the site file leaves out."""
+        absent = [key for key in keys if key not in self.roles and getattr(self.field, key) is None]
+        return [f"plant.{self.name}.{key}" for key in absent]
+
+    def geometry_lacks(self) -> list[str]:
+        place = [f"site.{key}" for key in ("latitude", "longitude") if getattr(self._site, key) is None]
+        return [] if self.knows_incidence else self.missing("tilt", "azimuth") + place
 
     def surroundings(self, times: Sequence[float], values: Values) -> list[Surroundings]:
         absent = [_NAN] * len(times)

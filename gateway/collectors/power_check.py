@@ -49,8 +49,10 @@ class PowerCheck:
         return f"a verdict needs {LEAST_HOURS} hours that meet the conditions, and these data have {len(self.hours)}"
 
 
-def power_check(model: FieldModel, name: str, area: float, slots: Iterable[Slot], safety_factor: float) -> PowerCheck:
+def power_check(model: FieldModel, slots: Iterable[Slot], safety_factor: float) -> PowerCheck:
     """`slots` are in order of time."""
+    name, area = model.name, model.field.area
+    assert area
     quantities = ["heat", EXPECTED_HEAT, "running", "irradiation", "t_ambient", "t_mean_rise"]
     optional = {"irradiance_diffuse": "beam_irradiation", "wind": "wind", "shaded": "shaded"}
     quantities += [quantity for role, quantity in optional.items() if role in model.roles]

@@ -65,6 +65,7 @@ def fit_electricity(
         round(1000 * fitted.validation_error(), 2),
         "W/kWp",
         days_left_out(fitted, samples, design.kept, measured, rating / 1000, zone),
+        {"irradiance": samples.range(each.light.total for each in samples.arounds)},
     )
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
+from typing import Any
 
 from drivers import SettingError
 from gateway.accounting.columns import Frame
@@ -14,12 +15,13 @@ from gateway.collectors.fit.samples import Sampler
 from gateway.site import Site
 from gateway.site.collector import Collector
 
-_KEPT = {"assumed_wind", "condensation_gain"}  # of the site's own `collector`: they are settings, not findings
+# Kept from the site's own `collector`: settings, and tables that say more than one fitted coefficient could.
+_KEPT = {"assumed_wind", "condensation_gain", "iam", "iam_transversal", "iam_longitudinal"}
 
 
 @dataclass(slots=True)
 class FieldFit:
-    collector: dict[str, float]
+    collector: dict[str, Any]
     outcomes: dict[str, Outcome] = field(default_factory=dict)  # under "heat" and "electricity"
     not_fitted: dict[str, str] = field(default_factory=dict)  # likewise, with the reason
 
@@ -31,7 +33,9 @@ class Fitter:
         """Raises SettingError if the site file leaves nothing to fit."""
         self._zone, self._name = site.zone, name
         self._model_for: Callable[[Collector], FieldModel] = partial(FieldModel, site, name)
-        self._kept = FieldModel(site, name).sheet.model_dump(include=_KEPT, exclude_unset=True)
+        sheet = FieldModel(site, name).sheet
+        kept = _KEPT | {"kd"} if sheet.iam or sheet.iam_transversal else _KEPT
+        self._kept = sheet.model_dump(include=kept, exclude_unset=True)
         self._model = self._model_for(Collector.model_validate(self._kept))
         self._sampler = Sampler(self._model, start, end)
         self._lacks = _lacks(self._model)
@@ -58,7 +62,7 @@ class Fitter:
             raise NoFitError("; ".join(f"{flow} is not fitted: {why}" for flow, why in found.not_fitted.items()))
         return found
 
-    def _fit(self, flow: str, so_far: dict[str, float]) -> Outcome:
+    def _fit(self, flow: str, so_far: dict[str, Any]) -> Outcome:
         area, rating = self._model.field.area, self._model.field.rated_power
         if flow == "heat":
             assert area
@@ -71,10 +75,10 @@ def _lacks(model: FieldModel) -> dict[str, list[str]]:
     """For each flow that the field gives, what the site file must add before it can be fitted."""
     lacks = {}
     if model.field.makes_heat:
-        lacks["heat"] = model.missing("heat", *model.HEAT_ROLES) + ([] if model.field.area else ["`area`"])
+        lacks["heat"] = model.missing("heat", "area", *model.HEAT_ROLES)
+        if model.sheet.iam or model.sheet.iam_transversal:
+            lacks["heat"] += model.geometry_lacks()
     if model.field.makes_electricity:
-        meter = [] if "electricity_dc" in model.roles else model.missing("electricity")
-        lacks["electricity"] = (
-            meter + model.electricity_lacks() + ([] if model.field.rated_power else ["`rated_power`"])
-        )
+        meter = "electricity_dc" if "electricity_dc" in model.roles else "electricity"
+        lacks["electricity"] = model.missing(meter, "rated_power") + model.electricity_lacks()
     return lacks

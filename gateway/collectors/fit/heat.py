@@ -42,7 +42,7 @@ def fit_heat(model: FieldModel, sampler: Sampler, area: float, zone: ZoneInfo) -
     measured = samples.means(samples.column("heat")) / area
     impossible = _impossible(model, samples)
     optional = [name for name in _OPTIONAL if name not in impossible]
-    design = _Design(samples, measured)
+    design = _Design(samples, measured, ThermalModel.of(model.sheet.model_copy(update={"eta0_b": 1.0})))
     if first := design.fit(tuple(name for name in ("b0", "a3", "a4", "a5") if name in optional)):
         design.kept = ordinary(first, measured)
         design.settle(first)
@@ -67,6 +67,7 @@ def fit_heat(model: FieldModel, sampler: Sampler, area: float, zone: ZoneInfo) -
         round(fitted.validation_error(), 2),
         "W/m2",
         days_left_out(fitted, samples, design.kept, measured, area / 1000, zone),
+        _ranges(samples),
     )
 
 
@@ -84,31 +85,37 @@ def _allowed(node: Node) -> bool:
 def _impossible(model: FieldModel, samples: Samples) -> dict[str, str]:
     """The terms that these data say nothing about, whatever a regression would make of them."""
     reasons = {}
-    if not model.knows_incidence:
+    if model.sheet.iam or model.sheet.iam_transversal:
+        reasons |= dict.fromkeys(("b0", "kd"), "the data sheet's incidence modifiers are kept")
+    elif not model.knows_incidence:
         reasons["b0"] = "the incidence is not known"
         if "irradiance_diffuse" not in model.roles:
             reasons["kd"] = "diffuse light cannot be told from beam"
-    if _span(samples.means(each.wind for each in samples.arounds)) < _SPAN_OF_WIND:
+    spans = {name: high - low for name, (low, high) in _ranges(samples).items()}
+    if spans["wind"] < _SPAN_OF_WIND:
         why = "the wind hardly varies" if "wind" in model.roles else "no wind is measured"
         reasons |= dict.fromkeys(("a3", "a6", "a7"), why)
-    excess = _span(samples.means(node.values["t_mean"] - node.around.t_ambient for node in samples.nodes))
-    if excess < _SPAN_FOR_A2:
+    if (excess := spans["above_ambient"]) < _SPAN_FOR_A2:
         reasons["a2"] = f"fluid less ambient temperature spans {excess:.0f} K, and it needs {_SPAN_FOR_A2:.0f} K"
     return reasons
 
 
-def _span(values: Array) -> float:
-    return float(np.quantile(values, 0.98) - np.quantile(values, 0.02))
+def _ranges(samples: Samples) -> dict[str, tuple[float, float]]:
+    return {
+        "irradiance": samples.range(each.light.total for each in samples.arounds),
+        "above_ambient": samples.range(node.values["t_mean"] - node.around.t_ambient for node in samples.nodes),
+        "wind": samples.range(each.wind for each in samples.arounds),
+    }
 
 
 class _Design:
     """The column of every term. That of `b0` stands for eta0_b b0, and that of `kd` for what kd adds to 1 - b0."""
 
-    def __init__(self, samples: Samples, measured: Array) -> None:
+    def __init__(self, samples: Samples, measured: Array, optics: ThermalModel) -> None:
         self._samples = samples
         self._measured = measured
         self.kept: Mask = np.ones(len(measured), dtype=bool)
-        self._columns = {"eta0_b": self._column(ThermalModel(eta0=1.0))}
+        self._columns = {"eta0_b": self._column(optics)}
         self._columns["kd"] = self._column(ThermalModel(eta0=1.0, modifier=lambda *_: 0.0))
         for name in ("a1", "a2", "a3", "a4", "a5", "a6", "a7"):
             self._columns[name] = self._column(replace(_NOTHING, **{name: 1.0}))  # type: ignore[arg-type]

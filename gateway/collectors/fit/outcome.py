@@ -34,6 +34,7 @@ class Outcome:
     rms_error: float  # cross-validated, of quarter-hour means, in `unit`
     unit: str
     days: list[Day]
+    ranges: dict[str, tuple[float, float]]  # of the conditions that the fit has seen
 
 
 def require_enough(samples: Samples, condition: str) -> None:

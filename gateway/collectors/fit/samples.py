@@ -49,6 +49,11 @@ class Samples:
     def means(self, by_node: Iterable[float]) -> Array:
         return np.asarray(np.bincount(self._sample_of, self._weights * np.fromiter(by_node, float)) / self.seconds)
 
+    def range(self, by_node: Iterable[float]) -> tuple[float, float]:
+        """What the samples' means span, without the rarest."""
+        low, high = np.quantile(self.means(by_node), (0.02, 0.98)).round(1).tolist()
+        return low, high
+
 
 class Sampler:
     """Is shown the field's frames in order."""

@@ -6,6 +6,7 @@ from typing import Any
 from gateway.collectors.fit.field import FieldFit
 from gateway.collectors.fit.outcome import Day, Outcome
 
+_RANGES = {"irradiance": "W/m2", "above_ambient": "K above ambient", "wind": "m/s of wind"}
 _MOST_DAYS = 14  # in the text; JSON has them all
 
 
@@ -25,7 +26,7 @@ def as_text(fit: FieldFit) -> str:
     errors = {name: error for outcome in fit.outcomes.values() for name, error in outcome.standard_errors.items()}
     lines = ["collector:"]
     for name, value in fit.collector.items():
-        setting = f"  {name}: {value:g}"
+        setting = f"  {name}: {_yaml(value)}"
         lines.append(f"{setting:<24}# standard error {errors[name]:g}" if name in errors else setting)
     remarks = [line for flow, outcome in fit.outcomes.items() for line in _remarks(flow, outcome)]
     for flow, why in fit.not_fitted.items():
@@ -33,11 +34,18 @@ def as_text(fit: FieldFit) -> str:
     return "\n".join([*lines, *(f"# {line}".rstrip() for line in remarks)])
 
 
+def _yaml(value: float | dict[float, float]) -> str:
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{angle:g}: {factor:g}" for angle, factor in value.items()) + "}"
+    return f"{value:g}"
+
+
 def _remarks(flow: str, outcome: Outcome) -> list[str]:
     outliers = f" ({outcome.outliers} quarter hours set aside as outliers)" if outcome.outliers else ""
     return [
         "",
         f"{flow.capitalize()}: {outcome.hours:g} hours{outliers}",
+        *(f"  from {low:g} to {high:g} {_RANGES[name]}" for name, (low, high) in outcome.ranges.items()),
         f"  cross-validated error of a quarter hour: {outcome.rms_error:g} {outcome.unit}",
         *(f"  without {name}: {why}" for name, why in outcome.left_out.items()),
         *(f"  {_day(day)}" for day in outcome.days[-_MOST_DAYS:]),

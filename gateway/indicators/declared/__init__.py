@@ -3,7 +3,7 @@
 from typing import Any
 
 from gateway.indicators.declaration import Declaration, Group
-from gateway.indicators.declared import balance, comfort, fields, flows, fractions, generators, performance
+from gateway.indicators.declared import balance, comfort, expected, fields, flows, fractions, generators, performance
 
 GROUPS: tuple[Group[Any], ...] = (
     balance.BALANCE,
@@ -14,6 +14,7 @@ GROUPS: tuple[Group[Any], ...] = (
     comfort.VOTES,
     flows.FLOWS,
     fields.FIELDS,
+    expected.EXPECTED,
     generators.GENERATORS,
     flows.GROUNDS,
     flows.TANKS,
