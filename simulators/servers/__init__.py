@@ -45,6 +45,7 @@ _KINDS = {
     "mbus-tcp": "mbus",
     "opc.tcp": "opcua",
     "mqtt": "mqtt",
+    "mqtts": "mqtt",
     "w1": "w1",
 }
 
