@@ -1,0 +1,1 @@
+"""Turns what the plant does into what each device shows, by working the site file's sources backwards."""
