@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain
 
-from drivers.errors import InputError
+from drivers.errors import InputError, SettingError
 from drivers.file import titles
 from drivers.file.findings import quoted
 from drivers.file.layout import Layout
@@ -15,6 +15,7 @@ from drivers.file.stamps import day_comes_first
 from drivers.file.tables import Row
 
 _DECLARED_MARK = re.compile(r"decimal ?point (comma|dot|point)", re.I)
+_ORDER_IN_FORMAT = re.compile(r"%([dm])([-./]) ?%[dm][-./] ?%[Yy]")
 _DECLARED_ORDER = re.compile(r"\b(?:(dd?|tt)[-./]mm?|mm?[-./]dd?)[-./](?:yy|jj)", re.I)
 
 
@@ -44,11 +45,15 @@ class Conventions:
         return self._current[1]
 
     def _find_order(self, layout: Layout, date: str) -> bool:
-        if (day := self._pattern.find("%d")) >= 0 and (month := self._pattern.find("%m")) >= 0:
-            return day < month
-        if "." in date:
+        stated = _ORDER_IN_FORMAT.search(self._pattern)
+        if "." in date and not (stated and stated[2] == "."):
             return True
         order = _proven_order(layout)
+        if stated and stated[2] in date:  # with another mark, a spreadsheet has rewritten the dates in its own order
+            if order is not None and order != (stated[1] == "d"):
+                first = "day" if order else "month"
+                raise SettingError(f"the dates in {layout.table.path.name} have the {first} first", "time", "format")
+            return stated[1] == "d"
         if order is None and (match := _DECLARED_ORDER.search(" ".join(titles.above(layout.time[0], layout.titles)))):
             order = bool(match[1])
         if order is None:
@@ -92,7 +97,7 @@ class Conventions:
 def _proven_order(layout: Layout) -> bool | None:
     votes: Counter[bool | None] = Counter()
     for rows in _sound_rows(layout):
-        votes.update(map(day_comes_first, layout.stamps(rows)))
+        votes.update(map(day_comes_first, layout.stamps(rows[:: len(rows) // 200 + 1] + rows[-1:])))
         if abs(votes[True] - votes[False]) > 10:  # one garbled stamp must not decide
             break
     return None if votes[True] == votes[False] else votes[True] > votes[False]

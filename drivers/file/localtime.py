@@ -39,7 +39,9 @@ class LocalClock:
 
     def convert(self, columns: Columns) -> Columns:
         stamps = columns[0]
-        offsets = {self._offset(day) for day in {stamp // DAY for stamp in stamps}}
+        first, last = int(min(stamps) // DAY), int(max(stamps) // DAY)
+        days = range(first, last + 1) if last - first < len(stamps) else {stamp // DAY for stamp in stamps}
+        offsets = set(map(self._offset, days))
         if len(offsets) == 1 and not self._held and not isinstance(offset := offsets.pop(), _Change):
             self._previous = stamps[-1]
             return [[stamp - offset for stamp in stamps], *columns[1:]]
@@ -97,8 +99,7 @@ class LocalClock:
         if (before is not None and before > change.end) or (after is not None and after < change.start):
             rows.reverse()  # newest first
             before, after = after, before
-        stamps = [row[0] for row in rows]
-        passes = _two_passes(stamps, change) or self._one_pass(rows, before, after)
+        passes = _two_passes(rows, change) or self._one_pass(rows, before, after)
         for row, is_second in zip(rows, passes, strict=True):
             if is_second is None:
                 self._report(Finding.REPEATED_HOUR, row[1])
@@ -116,13 +117,18 @@ class LocalClock:
         ]
 
 
-def _two_passes(stamps: list[float], change: _Change) -> list[bool | None]:
+def _two_passes(rows: list[_Row], change: _Change) -> list[bool | None]:
     """For each stamp, whether it belongs to the second pass. Empty if the hour is there only once."""
+    stamps = [row[0] for row in rows]
     steps = [later - earlier for earlier, later in pairwise(stamps)]
-    is_hourly = set(stamps) <= {change.start, change.end}
-    if steps and (min(steps) < 0 or (min(steps) == 0 and is_hourly)):
-        turn = steps.index(min(steps))
-        return [index > turn for index in range(len(stamps))]
+    turns = []
+    if steps and min(steps) < 0:
+        turns = [steps.index(min(steps))]
+    elif set(stamps) <= {change.start, change.end}:  # with hourly rows the clock does not go back, it stands still
+        stills = [index for index, step in enumerate(steps) if step == 0]
+        turns = [index for index in stills if rows[index][2:] != rows[index + 1][2:]] or stills
+    if turns:
+        return [index > turns[(len(turns) - 1) // 2] for index in range(len(rows))]
     if steps.count(0) >= max(2, len(set(stamps)) - 2):  # sorted by local time, so the passes alternate
         passes: list[bool | None] = [False, *(step == 0 for step in steps)]
         passes[-1] = passes[-1] or stamps[-1] == change.end

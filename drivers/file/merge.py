@@ -11,30 +11,38 @@ from drivers.file.findings import Finding, Findings
 from drivers.file.spool import Columns, as_columns, is_rising
 from drivers.file.stamps import DAY
 
+_LEAP = 20  # times the distance between the rows around it
 _ROUNDING = 1e-5  # two exports of one value may differ in their digits
 
 
 class Extent:
-    """The time that a recording covers, not counting lone rows whose stamp leaps away from both neighbours."""
+    """The time that a recording covers, not counting lone rows whose stamp leaps away from their neighbours."""
 
     def __init__(self) -> None:
         self._low, self._high = math.inf, -math.inf
+        self._head: list[float] = []
         self._tail: list[float] = []
 
     def add(self, times: list[float]) -> None:
         """Take times in the order of the file."""
-        run = (self._tail or times[:1]) + times
-        self._tail = run[-2:]
-        steady = run[1:-1]
-        if not is_rising(run[1:]) or run[0] > run[1]:
-            steady = [b for a, b, c in zip(run, run[1:], run[2:], strict=False) if abs(b - a) <= DAY + 20 * abs(c - a)]
-        if steady:
-            self._low, self._high = min(self._low, min(steady)), max(self._high, max(steady))
+        self._head = (self._head + times[:3])[:3]
+        run = self._tail[-2:] + times
+        self._tail = (self._tail + times[-3:])[-3:]
+        if is_rising(run):
+            self._include(run[1:-1][:1] + run[1:-1][-1:])
+        else:
+            triples = zip(run, run[1:], run[2:], strict=False)
+            self._include([b for a, b, c in triples if abs(b - a) <= DAY + _LEAP * abs(c - a)])
+
+    def _include(self, times: list[float]) -> None:
+        self._low, self._high = min([self._low, *times]), max([self._high, *times])
 
     def without_strays(self, runs: Iterable[Columns], findings: Findings) -> Iterator[Columns]:
-        low, high = min(self._low, self._tail[-1]), max(self._high, self._tail[-1])
-        margin = max(DAY, (high - low) / 20)
-        low, high = low - margin, high + margin
+        for end in (self._head, self._tail[::-1]):  # with one neighbour, only a wrong year is evident
+            if len(end) < 3 or abs(end[0] - end[1]) <= 300 * DAY + _LEAP * abs(end[1] - end[2]):
+                self._include(end[:1])
+        margin = max(DAY, (self._high - self._low) / _LEAP)
+        low, high = self._low - margin, self._high + margin
         for columns in runs:
             if columns[0][0] < low or columns[0][-1] > high:
                 rows = list(zip(*columns, strict=True))

@@ -60,7 +60,8 @@ class Pace:
         times, nexts = rows[0], ahead[1 : count + 1]
         previous, self._previous = self._previous, times[-1]
         if self._stamps == "change":
-            return rows, repeat(math.inf), zip(times, chain(nexts, times[-1:]), strict=False)
+            # Nothing tells how long the last row holds.
+            return rows, repeat(math.inf), chain(zip(times, nexts, strict=False), [None])
         pauses = list(map(sub, ahead[1:], ahead))
         first = self._step = self._step or (_usual(pauses[:_WINDOW]) if pauses else self._lone)
         after = self._steps(pauses, count)

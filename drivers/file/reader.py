@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from datetime import UTC, tzinfo
 from functools import partial
 from itertools import compress
+from operator import itemgetter
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
@@ -40,6 +41,7 @@ class Reader:
         self._sentinels = {name: Sentinels(point) for name, point in settings.points.items()}
         self._entities: set[str] = set()
         self._examples: dict[str, str] = {}
+        self._clocks: dict[str, dict[str, float]] = defaultdict(dict)
         self._rows = 0
 
     def __iter__(self) -> Iterator[Columns]:
@@ -59,7 +61,8 @@ class Reader:
     def _read_file(self, layout: Layout, base: int) -> Iterator[Columns]:
         settings = self._settings
         self.has_dates_only = layout.kind == "date"
-        stamps = StampReader(layout.kind, settings.time.format, partial(self._conventions.day_first, layout))
+        day_first = partial(self._conventions.day_first, layout)
+        stamps = StampReader(layout.kind, settings.time.format, day_first, self._clocks[layout.kind])
         zone = UTC if stamps.is_utc else self._zone_of(layout)
         clock = LocalClock(zone, settings.meaning == "end", self._findings.add)
         numbers = self._number_readers(layout)
@@ -78,7 +81,7 @@ class Reader:
             else:
                 columns = [times, origins]
                 for (name, reader), column in zip(numbers.items(), layout.columns, strict=True):
-                    columns.append(self._values(name, reader, [row[column] for row in rows], origins))
+                    columns.append(self._values(name, reader, list(map(itemgetter(column), rows)), origins))
             if columns and columns[0]:
                 yield clock.convert(columns)
         yield clock.finish()
@@ -105,13 +108,13 @@ class Reader:
         return readers
 
     def _fitting(self, layout: Layout, origins: list[int], rows: list[Row]) -> tuple[list[int], list[Row]]:
-        """The rows whose cells line up with the titles."""
         filled, lengths = layout.filled, set(map(len, rows))
-        if min(lengths) >= filled and (max(lengths) == filled or not any(any(row[filled:]) for row in rows)):
+        is_even = lengths <= layout.widths and min(lengths) >= filled
+        if is_even and (max(lengths) == filled or not any(any(row[filled:]) for row in rows)):
             return origins, rows
         kept_origins, kept = [], []
         for origin, row in zip(origins, rows, strict=True):
-            if (len(row) >= filled or len(row) in layout.widths) and not clean("".join(row[filled:])):
+            if layout.fits(row):
                 kept_origins.append(origin)
                 kept.append(row + [""] * (filled - len(row)))
             else:

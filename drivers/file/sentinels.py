@@ -8,12 +8,15 @@ from drivers.file.settings import PointSettings
 _POSSIBLE = {"degC": (-80, 600), "W/m2": (-500, 2500), "m/s": (-80, 120), "%": (-800, 800), "bar": (-80, 800)}
 _HUGE = 1e15
 
-# Usual sentinels that a meter could also read. Those in the first set count as measured only beside a similar
-# value; those in the second also when the column comes within half of them elsewhere.
-_LIKELY = frozenset({-9999, -9999.9, -9999.99, -99999, -99999.9, -999999, -9999999, -(2**31), 2**31 - 1, 2**32 - 1})
-_UNLIKELY = frozenset({-888.8, -999, -999.9, -6999, -7999, -32767, -32768, 9999, 9999.9, 32767, 65535, 99999, 999999})
-_SUSPECT = _LIKELY | _UNLIKELY
-_SIMILAR = 0.2
+# Usual sentinels that a meter could also read. They count as measured beside a similar value. The less telling
+# ones also do within the range of the column's other values, unless they stand there row after row.
+_TELLING = frozenset({
+    -9999, -9999.9, -9999.99, -99999, -99999.9, -999999, -9999999,
+    -(2**31), 2**31 - 1, 2**32 - 1, -(2**31) / 1000, (2**31 - 1) / 1000, (2**32 - 1) / 1000,
+})  # fmt: skip
+_LESS_TELLING = frozenset({
+    -888.8, -999, -999.9, -6999, -7999, -32767, -32768, 6999, 7999, 9999, 9999.9, 32767, 65535, 99999, 999999,
+})  # fmt: skip
 
 
 class Sentinels:
@@ -22,7 +25,7 @@ class Sentinels:
     def __init__(self, point: PointSettings) -> None:
         self._unit = unit = point.conversion
         self._declared = frozenset(point.missing)
-        self._watched = self._declared | _SUSPECT
+        self._watched = self._declared | _TELLING | _LESS_TELLING
         limits = _POSSIBLE.get(unit.standard, (-_HUGE, _HUGE))
         low, high = sorted((limit - unit.offset) / unit.factor for limit in limits)
         self._low, self._high = max(low, -_HUGE), min(high, _HUGE)
@@ -40,7 +43,8 @@ class Sentinels:
             return values, []
         least, most = min(numbers), max(numbers)
         dropped: list[int] = []
-        if self._low <= least and most <= self._high and self._watched.isdisjoint(numbers):
+        watched = {each for each in self._watched if least <= each <= most}
+        if self._low <= least and most <= self._high and (not watched or watched.isdisjoint(numbers)):
             self._least, self._most, self._last = min(self._least, least), max(self._most, most), numbers[-1]
         else:
             values, dropped = self._sift(values)
@@ -64,15 +68,18 @@ class Sentinels:
         for index, value in enumerate(values):
             if value is None or value in self._declared:
                 continue
-            if kept[index] is not None or self._is_measured(value, following[index]):
+            if kept[index] is not None or self._is_measured(
+                value, following[index], values[max(index - 2, 0) : index + 3]
+            ):
                 kept[index] = self._last = value
             else:
                 dropped.append(index)
         return kept, dropped
 
-    def _is_measured(self, value: float, following: float | None) -> bool:
+    def _is_measured(self, value: float, following: float | None, around: list[float | None]) -> bool:
         if not self._low <= value <= self._high:
             return False
-        if value in _UNLIKELY:
-            return self._most >= value / 2 if value > 0 else self._least <= value / 2
-        return any(each is not None and abs(each / value - 1) < _SIMILAR for each in (self._last, following))
+        nearest = min((abs(each / value - 1) for each in (self._last, following) if each is not None), default=math.inf)
+        if value in _TELLING:
+            return nearest < 0.2
+        return nearest < 0.5 or (self._least <= value <= self._most and around.count(value) < 3)

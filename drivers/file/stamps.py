@@ -1,8 +1,10 @@
 """Turns the text of time stamps into seconds."""
 
+import math
 import re
 from collections.abc import Callable, Sequence
 from datetime import date, datetime
+from operator import add
 from typing import Literal
 
 from drivers.file.tables import clean
@@ -15,8 +17,9 @@ DayFirst = Callable[[str], bool]  # asked about a date that could be read two wa
 
 _EPOCH = datetime(1970, 1, 1)
 _EARLIEST, _LATEST = 10 * 365 * DAY, 130 * 365 * DAY  # a logger that has lost its clock starts in 1970
+_EARLIEST_EPOCH = 9e8
 _SERIAL_1970 = 25_569
-_CACHE = 20_000
+_CACHE = 30_000
 
 _MONTH_NAMES = (
     "jan gen ene jän", "feb fév fev", "mar mär mrz maa mrt", "apr avr abr", "may mai mei mag maj", "jun juin giu",
@@ -28,7 +31,8 @@ _ZONES = {
     "eest": 3, "edt": -4, "est": -5, "cdt": -5, "mdt": -6, "mst": -7, "pdt": -7, "pst": -8,
 }  # fmt: skip
 
-_SPLIT = re.compile(r"(.{6,40}?)(?:[\s,]+(?:- )?|[T_])(\d\d?:\d\d.*|\d\d?\.\d\d\.\d\d)", re.S)
+_SPLIT = re.compile(r"(.{6,40}?)(?:[\s,]+(?:- )?|[T_])(\d\d?:\d\d.*|\d\d?\.\d\d(?:\.\d\d)?)", re.S)
+_DATE_CELL = re.compile(r" 00:00:00(?= \d\d?:)")  # a workbook's date, followed by its time from another cell
 _CLOCK = re.compile(
     r"(\d\d?)[:.](\d\d)(?:[:.](\d\d)([.,]\d+)?)?\s*(?:([ap])\.?m\.?|uhr|h)?\s*"
     rf"({'|'.join(_ZONES)})?\s*(?:([-+])(\d\d?)(?::?(\d\d))?)?",
@@ -89,21 +93,21 @@ def _parse_count(text: str) -> tuple[float, Kind]:
     if _EARLIEST < (number - _SERIAL_1970) * DAY < _LATEST:
         return round((number - _SERIAL_1970) * DAY), "serial"
     for divisor in (1, 1e3, 1e6, 1e9):
-        if 9e8 < number / divisor < _LATEST:
+        if _EARLIEST_EPOCH < number / divisor < _LATEST:
             return number / divisor, "epoch"
     raise ValueError(text)
 
 
 def _split(text: str) -> tuple[str, str]:
     if match := _SPLIT.fullmatch(text):
-        return match[1].removesuffix(" 00:00:00"), match[2]  # a workbook's date cell beside a time cell
+        return match[1], match[2]
     if (match := _COMPACT.fullmatch(text)) and len(text) != 13:  # 13 digits are milliseconds since 1970
         return match[1], f"{match[2]}:{match[3]}:{match[4] or '00'}{match[5]}"
     return text, ""
 
 
 def _parse(text: str, day_first: DayFirst) -> tuple[float, Kind]:
-    day, clock = _split(text.replace(" 00:00:00 ", " ", 1) if text.count(":") > 2 and text[-3:-2] == ":" else text)
+    day, clock = _split(_DATE_CELL.sub("", text))
     if not clock:
         if _NUMBER.fullmatch(text) and not (len(text) == 8 and text.isdigit()):
             return _parse_count(text)
@@ -123,6 +127,8 @@ def _parse_as(text: str, pattern: str) -> tuple[float, Kind]:
 
 def _read(cell: str, pattern: str | None, day_first: DayFirst) -> tuple[float, Kind]:
     text = clean(cell)
+    if not 5 <= len(text) <= 80:
+        raise ValueError
     if pattern and pattern != "%s":
         try:
             return _parse_as(text, pattern)
@@ -133,8 +139,6 @@ def _read(cell: str, pattern: str | None, day_first: DayFirst) -> tuple[float, K
 
 def kind_of(cell: str, pattern: str | None = None) -> Kind | None:
     """What kind of stamp a cell could be, if any."""
-    if not 5 <= len(cell) <= 80:
-        return None
     try:
         return _read(cell, pattern, lambda text: day_comes_first(text) is not False)[1]
     except ValueError:
@@ -157,18 +161,49 @@ def day_comes_first(cell: str) -> bool | None:
 class StampReader:
     """Reads one column. A stamp is parsed once for its date and once for its time of day, and both are remembered."""
 
-    def __init__(self, kind: Kind, pattern: str | None, day_first: DayFirst) -> None:
+    def __init__(self, kind: Kind, pattern: str | None, day_first: DayFirst, clocks: dict[str, float]) -> None:
+        """`clocks` is the memory for times of day, which readers of one kind can share."""
         self.is_utc = kind in ("offset", "epoch")
         # Some programs write midnight as the date alone.
         self._kinds = {"local": ("local", "date"), "date": ("local", "date")}.get(kind, (kind,))
+        self._kind = kind
         self._pattern = pattern
         self._day_first = day_first
         self._between = " "
         self._days: dict[str, float] = {}
-        self._clocks: dict[str, float] = {}
+        self._clocks = clocks
 
     def read(self, cells: Sequence[str]) -> list[float | None]:
         """Seconds since 1970 on the file's clock, or None for what is no stamp."""
+        try:
+            return self._read_alike(cells)
+        except (ValueError, KeyError):
+            return self._read_each(cells)
+
+    def _read_alike(self, cells: Sequence[str]) -> list[float | None]:
+        """The quick ways, which hold if every stamp is sound."""
+        if self._kind == "local":
+            parts = self._between.join(cells).split(self._between)
+            days, clocks = parts[::2], parts[1::2]
+            if len(parts) != 2 * len(cells) or not self._clocks.keys() >= set(clocks):
+                raise ValueError
+            self._read_each([cells[days.index(day)] for day in set(days) - self._days.keys()])
+            return list(map(add, map(self._days.__getitem__, days), map(self._clocks.__getitem__, clocks)))
+        if self._kind == "epoch":
+            times = list(map(float, cells))
+            times = times if min(times) < _LATEST else [time / 1000 for time in times]
+        elif self._kind == "offset" and not self._pattern:
+            moments = list(map(datetime.fromisoformat, cells))
+            if len(set(map(len, cells))) > 1 or not all(moment.tzinfo for moment in moments):
+                raise ValueError
+            times = list(map(datetime.timestamp, moments))
+        else:
+            raise ValueError
+        if not (_EARLIEST_EPOCH < min(times) <= max(times) < _LATEST and math.isfinite(sum(times))):
+            raise ValueError
+        return list(times)
+
+    def _read_each(self, cells: Sequence[str]) -> list[float | None]:
         days, clocks = self._days, self._clocks
         times: list[float | None] = []
         for cell in cells:
@@ -183,22 +218,25 @@ class StampReader:
         if len(self._clocks) + len(self._days) > _CACHE:
             self._clocks.clear()
             self._days.clear()
+        since_midnight = self._since_midnight(clock)
+        if since_midnight is not None and day in self._days:
+            self._clocks[clock] = since_midnight
+            return self._days[day] + since_midnight
         try:
-            since_midnight, has_offset = _parse_clock(clock.strip())
-        except ValueError:
-            since_midnight, has_offset = None, False
-        is_split = since_midnight is not None and has_offset == self.is_utc
-        try:
-            if is_split and since_midnight is not None and day in self._days:
-                self._clocks[clock] = since_midnight
-                return self._days[day] + since_midnight
-            seconds, kind = _read(cell, self._pattern, self._day_first) if len(cell) <= 80 else (0, None)
+            seconds, kind = _read(cell, self._pattern, self._day_first)
         except ValueError:
             return None
         if kind not in self._kinds:
             return None
-        if is_split and since_midnight is not None and (seconds - since_midnight + 0.5) % DAY < 1:
-            self._days[day] = round(seconds - since_midnight)
+        if since_midnight is not None and (seconds - since_midnight + 0.5) % DAY < 1:
+            self._days[day], self._clocks[clock] = round(seconds - since_midnight), since_midnight
         elif cell[10:11] == "T":
             self._between = "T"
         return float(seconds)
+
+    def _since_midnight(self, clock: str) -> float | None:
+        try:
+            seconds, has_offset = _parse_clock(clock.strip())
+        except ValueError:
+            return None
+        return seconds if has_offset == self.is_utc else None

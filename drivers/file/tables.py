@@ -19,12 +19,12 @@ from drivers.text import LEGACY_BYTES, detect_encoding
 MAX_LINE = 1_000_000  # characters
 MAX_WORKBOOK_TEXT = 100_000_000  # bytes of the parts of a workbook that are held in memory
 
-_BLOCK = 1 << 17
+_BLOCK = 1 << 16
 _SHEET_BATCH = 1000
 _CELL_LINES = 6  # that one quoted cell may take
 _SEPARATORS = ("\t", ";", ",", "|", " ")
 _CODE_PAGES = ("cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "gbk", "cp932", "cp949", "cp950", "cp850", "mac-roman")
-_ROW_LIKE = re.compile(r"\d[-./]\d\d?[-./]\d|\d{10}")
+STAMP_LIKE = re.compile(r"\d[-./]\d\d?[-./]\d|\d{10}")
 
 Row = list[str]
 Batch = tuple[Sequence[int], list[Row]]  # line numbers, and the rows that start on them
@@ -127,10 +127,10 @@ def _one_row(lines: list[str], separator: str) -> tuple[Row, int]:
     for count in range(1, len(lines) + 1):
         rows = _parse([*(line + "\n" for line in lines[:count]), ""], separator)
         if len(rows) == 2:
-            if any("\n" in cell and _ROW_LIKE.search(cell) for cell in rows[0]):
+            if any("\n" in cell and STAMP_LIKE.search(cell) for cell in rows[0]):
                 break
             return rows[0], count
-    return lines[0].split(separator), 1
+    return lines[:1], 1
 
 
 @contextmanager
@@ -171,7 +171,8 @@ def _sheet_batches(path: Path, name: str) -> Generator[Batch, None, None]:
             if not rows:
                 return
             width = width or max(map(len, rows))
-            yield range(first, first + len(rows)), [row + [""] * (width - len(row)) for row in rows]
+            rows = [row if any(row[width:]) else (row + [""] * width)[:width] for row in rows]
+            yield range(first, first + len(rows)), rows
             first += len(rows)
 
 
