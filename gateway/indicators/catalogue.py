@@ -3,14 +3,15 @@
 from collections.abc import Iterator, Set
 from dataclasses import dataclass
 from datetime import datetime
-from math import isfinite
+from math import inf, isfinite
 from typing import Any, NotRequired, TypedDict
 
 from gateway.accounting.slots import Totals
 from gateway.indicators.declaration import MONEY, Declaration
 from gateway.indicators.declared import GROUPS
 from gateway.indicators.electricity import SPLIT, why_unsplit
-from gateway.indicators.formulas import Formula, Lifetime, Total, spans_a_year
+from gateway.indicators.formulas import NEVER, Formula, Lifetime, Total, spans_a_year
+from gateway.indicators.names import check_carriers, check_targets
 from gateway.indicators.plant import Plant
 from gateway.indicators.sums import Caveat
 from gateway.indicators.targets import Verdict, judge, named_set
@@ -82,17 +83,26 @@ class Indicator:
 class Catalogue:
     """Iterates over the indicators that the site yields from the sums `keys`; `lacking` holds the others."""
 
-    def __init__(self, site: Site, keys: Set[str]) -> None:
+    def __init__(self, site: Site, keys: Set[str], *, stated: bool = False) -> None:
+        """Raises InputError for an unknown name in `assessment`."""
         self.site = site
-        self.plant = Plant(site, keys)
+        self.plant = Plant(site, keys, stated)
         self._zone = site.zone
         order = {scope: place for place, scope in enumerate(["site", *site.plant])}
         bound = sorted(self._bind(), key=lambda each: order[each.scope])
+        with site.document.locating():
+            check_carriers(site)
+            check_targets(self.plant, {(each.scope, each.id): isinstance(each.formula, Total) for each in bound})
         self.lacking = [each for each in bound if each.lacks]
         self._all = {(each.scope, each.id): each for each in bound if not each.lacks}
         self._live = [each for each in self if each.live]
         self._live_year = [each for each in self if each.formula.keys]
         self._instant = [(each, 1 if each.rate_unit == each.unit else 1000) for each in self._live if each.rate_unit]
+
+    @classmethod
+    def of_stated(cls, site: Site, totals: Totals) -> "Catalogue":
+        """For the sums of a totals file."""
+        return cls(site, totals.keys(), stated=True)
 
     def _bind(self) -> Iterator[Indicator]:
         assessment = self.plant.assessment
@@ -131,7 +141,10 @@ class Catalogue:
         """The instantaneous forms, from the totals of one hour at the present values."""
         scopes: dict[str, dict[str, float]] = {}
         for each, scale in self._instant:
-            value = each.formula(totals)[0]
+            formula = each.formula
+            if (keys := formula.now_only_while) and (known := totals.over(keys)).seconds and not known.sums[keys[0]]:
+                continue
+            value = formula(totals)[0]
             if not isinstance(value, str) and isfinite(value := value * _PRECISION):
                 scopes.setdefault(each.scope, {})[each.id] = round(value) / (_PRECISION / scale)
         return scopes
@@ -160,7 +173,7 @@ def _figure(indicator: Indicator, totals: Totals, remarks: dict[Caveat, str | No
             if remark := remarks[caveat]:
                 figure["reason"] = f"{figure['reason']}; {remark}" if "reason" in figure else remark
     if indicator.target:
-        figure["target"] = judge(indicator.target, figure["value"], seconds or length)
+        figure["target"] = judge(indicator.target, inf if value is NEVER else figure["value"], seconds or length)
     return figure
 
 

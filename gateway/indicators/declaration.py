@@ -68,4 +68,5 @@ def _each(sources: str) -> Iterator[str]:
 
 
 def whole_site(plant: Plant) -> list[Plant]:
-    return [plant]
+    """The subject of the site's energy figures; a site of only rooms and tanks has none."""
+    return [plant] if plant.uses_energy else []

@@ -1,8 +1,11 @@
 """The site's electricity as sums: where it came from and where it went."""
 
+from collections.abc import Iterable
+
 from gateway.accounting.slots import Totals
-from gateway.indicators.plant import Plant
+from gateway.indicators.plant import Member, Plant
 from gateway.indicators.sums import ZERO, Sum, added, lacking, measured
+from gateway.site.components import Component
 
 SOURCES = ("pv", "battery", "grid")
 CONSUMERS = ("system", "household")
@@ -11,42 +14,69 @@ TO_DEMAND = {"pv": "pv_self_consumed", "battery": "battery_to_demand", "grid": "
 ELSEWHERE = ("pv_to_battery", "pv_exported", "battery_to_grid", "grid_to_battery")
 SPLIT = (*TO_DEMAND.values(), *ELSEWHERE, *BY_CONSUMER)
 
+_FROM_SPLIT = (*SPLIT, "grid_import")
+_ANY_METER = "a `grid` or a `load` with `electricity`"
 _GRID_CHARGE_LIMIT = 0.05
 
 
 def site_sum(plant: Plant, quantity: str) -> Sum:
     """One of the site's sums. A flow from or to something that the plant does not have is zero."""
-    if quantity in SPLIT and plant.has(quantity):
-        found = measured(f"site.{quantity}")
-        return found.noting(_coarse) if plant.pv_fields else found
-    if plant.has(quantity):
-        return measured(f"site.{quantity}")
-    if (
+    absent = (
         (quantity.startswith("pv_") and not plant.pv_fields)
         or ("battery" in quantity and not plant.batteries)
         or (quantity.endswith("household") and not plant.has_household)
         or (quantity.endswith("system") and not plant.has_system)
-    ):
+    )
+    if absent and not (plant.stated and plant.has(quantity)):
         return ZERO
+    if plant.has(quantity) and (plant.stated or not _left_out(plant, quantity)):
+        found = measured(f"site.{quantity}")
+        return found.noting(_coarse) if quantity in _FROM_SPLIT and plant.pv_fields else found
     return lacking(*_missing_meters(plant, quantity))
 
 
-def _missing_meters(plant: Plant, quantity: str) -> list[str]:
-    pv = added(each.sum("electricity") for each in plant.pv_fields).lacks
+def _unmetered(members: Iterable[Member[Component]]) -> list[str]:
+    return list(added(each.sum("electricity") for each in members).lacks)
+
+
+def _left_out(plant: Plant, quantity: str) -> list[str]:
+    """Accounting adds up the meters that there are. These are the ones without which its sum would mislead."""
     if quantity == "pv_production":
-        return list(pv or ["a field with `electricity`"])
-    missing = [*pv, *added(each.sum("electricity") for each in plant.batteries).lacks]
-    if quantity == "demand_system":
-        missing = []
+        return []
+    missing: list[str] = []
+    if (quantity.endswith(CONSUMERS) and not plant.system_only) and not _any_metered(plant.system_consumers):
+        missing += _unmetered(plant.system_consumers) or ["a `load` with `part: system`"] * _is_system(plant, quantity)
+    whole = [*plant.grids, *plant.loads_of("site")]
+    if quantity != "demand_system" and plant.has_household and not _any_metered(whole):
+        parts = plant.loads_of("household")
+        missing += _unmetered(parts or whole)
+    return missing
+
+
+def _is_system(plant: Plant, quantity: str) -> bool:
+    return plant.has_system and quantity.endswith("system")
+
+
+def _any_metered(members: Iterable[Member[Component]]) -> bool:
+    return any(each.has("electricity") for each in members)
+
+
+def _missing_meters(plant: Plant, quantity: str) -> list[str]:
+    if plant.stated:
+        return [f"totals.site.{quantity}"]
+    if quantity == "pv_production":
+        return _unmetered(plant.pv_fields) or ["a field with `electricity`"]
+    missing = _left_out(plant, quantity)
+    if quantity != "demand_system":
+        for members in (plant.pv_fields, plant.batteries):
+            missing += [] if _any_metered(members) else _unmetered(members)
     if quantity.endswith(CONSUMERS) or plant.system_only:
-        system = [*plant.generators, *(each for each in plant.loads if each.component.part == "system")]
-        missing += added(each.sum("electricity") for each in system).lacks
-        if not system:
-            missing.append("a `load` with `part: system`")
-    if quantity != "demand_system" and not plant.system_only and not plant.has("demand"):
-        meters = [*plant.grids, *plant.loads]
-        missing += added(each.sum("electricity") for each in meters).lacks if meters else ["a `grid` or a `load`"]
-    return missing or ["a `grid` or a `load` with `electricity`"]
+        missing += _unmetered(plant.system_consumers)
+    if plant.system_only and not plant.system_consumers:
+        missing.append("a `load` with `part: system`")
+    elif quantity != "demand_system" and not (plant.system_only or plant.grids or plant.loads or plant.has("demand")):
+        missing.append(_ANY_METER)
+    return list(dict.fromkeys(missing)) or [_ANY_METER]
 
 
 def _coarse(totals: Totals) -> str | None:
@@ -84,6 +114,10 @@ def own_supply(plant: Plant, consumer: str = "") -> Sum:
 
 
 def exported(plant: Plant) -> Sum:
+    """From the grid's meter where there is one, since that is what is paid, and it is known without the split."""
+    has_own = plant.pv_fields or plant.batteries
+    if has_own and plant.has_household and len(plant.grids) == 1 and plant.grids[0].has("exported"):
+        return plant.grids[0].sum("exported")
     return site_sum(plant, "pv_exported") + site_sum(plant, "battery_to_grid")
 
 
@@ -96,10 +130,10 @@ def grid_to_system(plant: Plant) -> Sum:
 def household_demand(plant: Plant) -> Sum:
     if not plant.has_household:
         return ZERO
-    return site_sum(plant, "demand_household" if plant.has_system else "demand")
+    return site_sum(plant, "demand_household" if plant.system_consumers else "demand")
 
 
 def household_own_supply(plant: Plant) -> Sum:
     if not (plant.has_household and plant.pv_fields):
         return ZERO
-    return own_supply(plant, "household" if plant.has_system else "")
+    return own_supply(plant, "household" if plant.system_consumers else "")

@@ -1,6 +1,7 @@
 """The few ways in which an indicator's value comes from sums. These run for every window, so they do little."""
 
 from collections.abc import Callable
+from typing import Self
 
 from gateway.accounting.slots import Known, Totals
 from gateway.indicators.sums import Sum, added
@@ -13,6 +14,7 @@ _NOTHING = 1e-9  # what rounding leaves of a difference
 # No seconds and no reason mean that an input had no data.
 Outcome = tuple[float | str, float, float]
 _NO_DATA: Outcome = ("", 0.0, 0.0)
+NEVER = "it never pays back"  # no value, yet beyond any upper limit
 
 
 def year_length(seconds: float) -> float:
@@ -44,6 +46,12 @@ class Formula:
     def __init__(self, *inputs: Sum) -> None:
         whole = added(inputs)
         self.keys, self.lacks, self.caveats = whole.keys, whole.lacks, whole.caveats
+        self.now_only_while: tuple[str, ...] = ()
+
+    def now_while(self, condition: Sum) -> Self:
+        """Leaves the instantaneous form out while this condition is known not to hold."""
+        self.now_only_while = condition.keys
+        return self
 
     def __call__(self, totals: Totals) -> Outcome:
         raise NotImplementedError
@@ -54,18 +62,22 @@ class Formula:
 
 
 class Total(Formula):
-    """Counts all that is known of each term, and rests on the time of the term that is known least."""
+    """Counts all that is known of each term, and rests on the time of the term that is known least.
 
-    def __init__(self, of: Sum) -> None:
+    With `together`, every term counts only for the time in which all are known.
+    """
+
+    def __init__(self, of: Sum, *, together: bool = False) -> None:
         super().__init__(of)
+        self._together = together
         groups: dict[tuple[str, ...], list[tuple[str, float]]] = {}
-        for term, weight in of.terms.items():
+        for term, weight in (of.together() if together else of).terms.items():
             groups.setdefault(term.within, []).append((term.key, weight))
         self._groups = tuple(groups.items())
         self._constant, self._per_year = of.constant, of.per_year
 
     def __call__(self, totals: Totals) -> Outcome:
-        value, least, most, estimated = self._constant, totals.end - totals.start, 0.0, 0.0
+        value, least, estimated = self._constant, totals.end - totals.start, 0.0
         for keys, weights in self._groups:
             known = totals.over(keys)
             seconds = known.seconds
@@ -75,16 +87,28 @@ class Total(Formula):
                 value += known.sums[key] * weight
             if seconds < least:
                 least = seconds
-            if seconds > most:
-                most = seconds
             if known.estimated > estimated:
                 estimated = known.estimated
-        if self._per_year:  # only while something was measured: a new site's 365 days do not carry a year's upkeep
-            value += self._per_year * (most or least) / year_length(totals.seconds)
+        if self._per_year:
+            value += self._per_year * (least if self._together else totals.seconds) / year_length(totals.seconds)
         return value, least, estimated
 
     def behind(self, totals: Totals) -> list[Known]:
         return [totals.over(keys) for keys, _ in self._groups]
+
+
+class PartialTotal(Total):
+    """A sum that goes on while some of its meters are silent. It is whole while any one of `whole` is known."""
+
+    def __init__(self, of: Sum, *whole: Sum) -> None:
+        super().__init__(of)
+        self._whole = [(of + each).keys for each in whole]
+        self.keys = self._whole[0]
+
+    def __call__(self, totals: Totals) -> Outcome:
+        value, _, estimated = super().__call__(totals)
+        seconds = max(totals.over(keys).seconds for keys in self._whole)
+        return (value, seconds, estimated) if seconds else _NO_DATA
 
 
 class Ratio(Formula):

@@ -6,7 +6,7 @@ from gateway.indicators.plant import Member, Plant
 from gateway.indicators.sums import ZERO, Sum, added, lacking
 from gateway.site.assessment import HEATER_EFFICIENCY
 from gateway.site.assessment.factors import ELECTRICITY
-from gateway.site.components import Generator, HeatUse, SolarField
+from gateway.site.components import REVERSE, Generator, HeatUse, SolarField
 
 Unit = Member[Generator]
 
@@ -19,8 +19,9 @@ def burns_fuel(unit: Unit) -> bool:
 
 def heats(member: Unit | Member[HeatUse]) -> bool:
     """All but a chiller, and a use of cold alone."""
-    if isinstance(member.component, HeatUse) and member.component.purpose == "cooling":
-        return member.has("heat") and member.has("cold")
+    use = member.component
+    if isinstance(use, HeatUse) and use.purpose == "cooling":
+        return member.has("heat") and member.has("cold") and bool(use.cooling or use.cold != REVERSE)
     return member.has("heat") or not member.has("cold")
 
 
@@ -71,13 +72,15 @@ def fuels(plant: Plant) -> Sum:
     return added(map(fuel, plant.generators))
 
 
-def direct_heat(field: Member[SolarField]) -> Sum:
-    """All of a field's heat, unless some of it may go to a heat pump's source or to the ground."""
+def is_all_direct(field: Member[SolarField]) -> bool:
+    """The default, unless some of a field's heat may go to a heat pump's source or to the ground."""
     plant = field.plant
     feeds_source = any(unit.component.source == "solar" for unit in plant.heat_pumps)
-    if field.has("heat_direct") or feeds_source or any(ground.has("heat_injected") for ground in plant.grounds):
-        return field.sum("heat_direct")
-    return field.sum("heat")
+    return not (field.has("heat_direct") or feeds_source or any(each.has("heat_injected") for each in plant.grounds))
+
+
+def direct_heat(field: Member[SolarField]) -> Sum:
+    return field.sum("heat" if is_all_direct(field) else "heat_direct")
 
 
 def direct_solar_heat(plant: Plant) -> Sum:

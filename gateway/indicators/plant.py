@@ -2,7 +2,6 @@
 
 from collections.abc import Set
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Generic, TypeVar
 
 from gateway.indicators.sums import ZERO, Sum, given, lacking, measured
@@ -43,6 +42,8 @@ class Member(Generic[C]):
         """`roles` are the sources that the sum needs, for saying which are missing."""
         if self.has(quantity):
             return measured(f"{self.name}.{quantity}")
+        if self.plant.stated:
+            return lacking(f"totals.{self.name}.{quantity}")
         roles = roles or _ROLES.get(quantity, (quantity,))
         missing = [role for role in roles if role not in self.plant.site.sources[self.name] and not self.has(role)]
         return lacking(*(f"plant.{self.name}.{role}" for role in missing or roles))
@@ -58,8 +59,9 @@ class Member(Generic[C]):
 class Plant:
     name = "site"
 
-    def __init__(self, site: Site, keys: Set[str]) -> None:
+    def __init__(self, site: Site, keys: Set[str], stated: bool = False) -> None:
         self.site = site
+        self.stated = stated  # the sums are those of a totals file, not of meters
         self.keys = keys
         self.assessment = site.settings.assessment
         self.system_only = site.settings.site.boundary == "system"
@@ -73,18 +75,21 @@ class Plant:
         self.grids = self.members(Grid)
         self.batteries = self.members(Battery)
         self.loads = self.members(Load)
+        self.system_consumers: list[Member[Component]] = [*self.generators, *self.loads_of("system")]
 
     def members(self, kind: type[C]) -> list[Member[C]]:
         return [Member(self, name, component) for name, component in self.site.components(kind).items()]
 
+    def loads_of(self, *parts: str) -> list[Member[Load]]:
+        return [load for load in self.loads if load.component.part in parts]
+
     def has(self, quantity: str) -> bool:
         return f"site.{quantity}" in self.keys
 
-    @cached_property
+    @property
     def has_system(self) -> bool:
         """Whether there is a heating or cooling system."""
-        pumps = any(load.component.part == "system" for load in self.loads)
-        return bool(self.generators or self.collectors or self.uses or pumps)
+        return bool(self.system_consumers or self.collectors or self.uses)
 
     @property
     def has_household(self) -> bool:

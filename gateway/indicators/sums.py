@@ -48,7 +48,7 @@ class Sum:
         return self + other * -1
 
     def __mul__(self, factor: "float | Sum") -> "Sum":
-        """The factor is a number, or a setting from `given`. Nothing times a missing setting is still nothing."""
+        """The factor is a number, or a setting from `given`. A flow that is not there needs no such setting."""
         if isinstance(factor, Sum):
             return self if self == ZERO else self * factor.constant + lacking(*factor.lacks)
         return replace(

@@ -3,7 +3,21 @@
 from typing import Any
 
 from gateway.indicators.declaration import Declaration, Group
-from gateway.indicators.declared import balance, comfort, expected, fields, flows, fractions, generators, performance
+from gateway.indicators.declared import (
+    balance,
+    comfort,
+    comparison,
+    costs,
+    environment,
+    expected,
+    fields,
+    flows,
+    fractions,
+    generators,
+    lifetime,
+    performance,
+    savings,
+)
 
 GROUPS: tuple[Group[Any], ...] = (
     balance.BALANCE,
@@ -11,6 +25,12 @@ GROUPS: tuple[Group[Any], ...] = (
     fractions.BY_CONSUMER,
     fields.ALL_FIELDS,
     performance.PERFORMANCE,
+    environment.PRIMARY,
+    environment.LIFE_CYCLE,
+    savings.SAVINGS,
+    costs.COSTS,
+    lifetime.LIFETIME,
+    comparison.COMPARISON,
     comfort.VOTES,
     flows.FLOWS,
     fields.FIELDS,

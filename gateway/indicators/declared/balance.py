@@ -5,8 +5,9 @@ from collections.abc import Callable
 from gateway.indicators import heat
 from gateway.indicators.declaration import Group, whole_site
 from gateway.indicators.electricity import site_sum
-from gateway.indicators.formulas import Total
+from gateway.indicators.formulas import PartialTotal, Total
 from gateway.indicators.plant import Plant
+from gateway.indicators.sums import added, measured
 
 BALANCE = Group("Energy balance", whole_site)
 
@@ -19,7 +20,7 @@ def _has_its_ends(id: str) -> Callable[[Plant], bool]:
             "system": plant.has_system,
             "household": plant.has_household,
         }
-        return plant.uses_energy and all(ends.get(word, True) for word in id.split("_"))
+        return all(ends.get(word, True) for word in id.split("_"))
 
     return applies
 
@@ -29,7 +30,18 @@ def _sum(id: str, title: str, formula: str, sources: str = "") -> None:
     BALANCE.declare(id, "kWh", title, formula, sources, lambda p: Total(site_sum(p, id)), when=when, instant=True)
 
 
-_sum("pv_production", "PV production", "AC electricity of all fields", "SH AUX20")
+def _pv_production(plant: Plant) -> Total:
+    production = site_sum(plant, "pv_production")
+    fields = [field.sum("electricity") for field in plant.pv_fields if field.has("electricity")]
+    if len(fields) < 2:
+        return Total(production)
+    return PartialTotal(production, added(fields), measured("site.pv_self_consumed"))
+
+
+BALANCE.declare(
+    "pv_production", "kWh", "PV production", "AC electricity of all fields",
+    "SH AUX20", _pv_production, when=lambda p: p.pv_fields, instant=True,
+)  # fmt: skip
 _sum("demand", "Electricity demand", "electricity used within the boundary", "SH AUX04")
 _sum("demand_system", "System demand", "electricity of heat pumps, boilers and `system` loads", "SH AUX04")
 _sum("demand_household", "Household demand", "demand - system demand")

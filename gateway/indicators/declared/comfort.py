@@ -1,20 +1,20 @@
 """Comfort in the rooms, as measured and as voted."""
 
-from gateway.indicators.declaration import Group, whole_site
+from gateway.indicators.declaration import Group
 from gateway.indicators.formulas import MeanOfEvents, Ratio, Total
 from gateway.indicators.plant import Plant
 from gateway.indicators.sums import HOURS, lacking, measured
 from gateway.site.components import Room
 
 ROOMS = Group("Rooms", lambda plant: plant.members(Room))
-VOTES = Group("Satisfaction", whole_site)
+VOTES = Group("Satisfaction", lambda plant: [plant])
 
 _EMPTY = "the room was not occupied"
 _BEST_SCORE = 5
 
 
 def _satisfaction(plant: Plant) -> MeanOfEvents:
-    can_vote = plant.has("votes") or plant.site.settings.mqtt
+    can_vote = plant.has("votes") if plant.stated else plant.site.settings.mqtt
     votes = measured("site.votes") if can_vote else lacking("`mqtt`, for the `feedback` topic")
     return MeanOfEvents(measured("site.vote_score") / _BEST_SCORE, votes, "no votes")
 

@@ -16,6 +16,7 @@ ALL_FIELDS = Group("All solar fields together", whole_site)
 
 # kWh/m2 in an hour. In less light than this, a sensor's offset decides the result.
 _LEAST_IRRADIATION = 0.02
+_LEAST_HEAT = 0.005  # kWh/m2 in an hour; below it, gains and losses cancel and weigh to any temperature
 _DARK = "too little irradiation"
 _NOMINAL_POWER = 0.7  # kW/m2
 _KELVIN = 273.15
@@ -58,6 +59,11 @@ def _utilisation(fields: Sequence[Field], *outputs: Callable[[Field], Sum]) -> R
 
 def _specific_yield(field: Field) -> Sum:
     return _ac(field) * 1000 / field.setting("rated_power")
+
+
+def _t_mean_by_heat(field: Field) -> Ratio:
+    least = _LEAST_HEAT * (field.component.area or 1)
+    return Ratio(field.sum("heat_t_mean"), _heat(field), "too little heat gained", least=least)
 
 
 def _primary_yield(field: Field) -> Total:
@@ -132,7 +138,7 @@ FIELDS.declare(
 )
 FIELDS.declare(
     "t_mean_by_heat", "degC", "Temperature by heat", "mean fluid temperature, weighted by heat",
-    "D1 12", lambda f: Ratio(f.sum("heat_t_mean"), _heat(f), "no heat gained"), when=_thermal,
+    "D1 12", _t_mean_by_heat, when=_thermal,
 )
 FIELDS.declare(
     "t_mean_by_irradiation", "degC", "Temperature by irradiation", "mean fluid temperature, weighted by irradiance",

@@ -17,6 +17,11 @@ def is_electric_heat_pump(unit: Unit) -> bool:
     return unit.component.type == "heat_pump" and heat.heats(unit) and heat.is_electric(unit)
 
 
+def _efficiency(unit: Unit, output: Sum, used: Sum, empty: str) -> Ratio:
+    """Left out of `now` in stand-by, where the heat still in the pipes would give any number."""
+    return Ratio(output, used, empty).now_while(unit.optional("running"))
+
+
 def _primary_spf(unit: Unit, source: Sum = ZERO) -> Ratio:
     factor = unit.plant.total_factor
     primary = (
@@ -24,13 +29,13 @@ def _primary_spf(unit: Unit, source: Sum = ZERO) -> Ratio:
         + heat.weighted_fuel(unit, lambda amount, carrier: amount * factor(carrier))
         + unit.optional("drive_heat") * factor(DRIVE_HEAT)
     )
-    return Ratio(heat.heat_output(unit) + unit.optional("cold"), primary + source, "no energy used")
+    return _efficiency(unit, heat.heat_output(unit) + unit.optional("cold"), primary + source, "no energy used")
 
 
 # fmt: off
 GENERATORS.declare(
     "cop", "1", "COP", "heat / electricity, with stand-by and without the electricity used for cooling",
-    "D1 14, 15; SH BDR01, 26", lambda u: Ratio(u.sum("heat"), heat.for_heating(u, "electricity"), _IDLE),
+    "D1 14, 15; SH BDR01, 26", lambda u: _efficiency(u, u.sum("heat"), heat.for_heating(u, "electricity"), _IDLE),
     when=is_electric_heat_pump, instant=True,
 )
 GENERATORS.declare(
@@ -40,12 +45,13 @@ GENERATORS.declare(
 )
 GENERATORS.declare(
     "eer", "1", "EER", "cold / electricity used for cooling",
-    "SH BDR02, FAHR01, 24, 27", lambda u: Ratio(u.sum("cold"), heat.for_cooling(u, "electricity"), "it did not cool"),
+    "SH BDR02, FAHR01, 24, 27",
+    lambda u: _efficiency(u, u.sum("cold"), heat.for_cooling(u, "electricity"), "it did not cool"),
     when=lambda u: u.has("cold") or u.has("electricity_cooling") or u.has("drive_heat"), instant=True,
 )
 GENERATORS.declare(
     "gas_utilisation", "1", "Fuel utilisation", "heat / fuel",
-    "SH BH01, 22", lambda u: Ratio(u.sum("heat"), heat.for_heating(u, "fuel"), "no fuel used"),
+    "SH BH01, 22", lambda u: _efficiency(u, u.sum("heat"), heat.for_heating(u, "fuel"), "no fuel used"),
     when=lambda u: heat.burns_fuel(u) and heat.heats(u), instant=True,
 )
 GENERATORS.declare(
@@ -53,7 +59,7 @@ GENERATORS.declare(
     "SH BH02, FAHR02, 23, 25", _primary_spf, instant=True,
 )
 GENERATORS.declare(
-    "primary_spf_with_source", "1", "Primary SPF with source", "the same, with source heat added at factor 1",
+    "primary_spf_with_source", "1", "Primary SPF with source", "`primary_spf` with source heat added at factor 1",
     "SH BDR03, 28", lambda u: _primary_spf(u, heat.source_heat(u)),
     when=lambda u: u.component.type == "heat_pump" and (heat.heats(u) or u.has("source_heat")), instant=True,
 )

@@ -1,14 +1,14 @@
 """Performance factors of the heating and cooling system."""
 
 from gateway.indicators import heat
-from gateway.indicators.declaration import Group, whole_site
+from gateway.indicators.declaration import Group
 from gateway.indicators.declared.generators import is_electric_heat_pump
 from gateway.indicators.electricity import grid_to_system, site_sum
 from gateway.indicators.formulas import Ratio
 from gateway.indicators.plant import Plant
 from gateway.indicators.sums import Sum, added
 
-PERFORMANCE = Group[Plant]("Performance of the system", lambda plant: whole_site(plant) if plant.has_system else [])
+PERFORMANCE = Group[Plant]("Performance of the system", lambda plant: [plant] if plant.has_system else [])
 
 
 def _net_grid(plant: Plant) -> Sum:
