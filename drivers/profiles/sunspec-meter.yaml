@@ -1,0 +1,4 @@
+extends: sunspec
+model: any meter with a unit id of its own
+kind: electricity_meter
+notes: []
