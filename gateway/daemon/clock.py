@@ -23,6 +23,8 @@ _log = logging.getLogger(__name__)
 class SystemTime:
     """What the machine knows of the time. Tests and the demo put their own in its place."""
 
+    speed = 1.0  # of these clocks, against the event loop's
+
     def wall(self) -> float:
         return time.time()
 
@@ -64,8 +66,8 @@ class Clock:
     happen in time, it carries on in the same way as `free_running`.
     """
 
-    def __init__(self, system: SystemTime, saved: dict[str, Any] | None, patience: float, floor: float = 0.0) -> None:
-        """`floor` is a time known to have passed."""
+    def __init__(self, system: SystemTime, saved: dict[str, Any] | None, patience: float) -> None:
+        """`patience` is how long to wait for a time source that the site has had before."""
         saved = saved or {}
         self.patience = patience
         self.monotonic = system.monotonic
@@ -78,8 +80,8 @@ class Clock:
         self.state: State = "unverified"
         if self.same_boot and saved["state"] in ("waiting", "free_running"):
             self.state, self._offset, self._system_offset = saved["state"], saved["offset"], saved["system_offset"]
-        elif saved.get("state") == "waiting" or self._doubtful(floor := max(floor, saved.get("time", 0.0))):
-            self._wait(max(floor, saved.get("time", 0.0)), saved)
+        elif saved.get("state") == "waiting" or self._doubtful(saved.get("time", 0.0)):
+            self._wait(saved.get("time", 0.0), saved)
         elif system.synchronised():
             self.state, self._had_source = "synchronised", True
 
@@ -109,9 +111,10 @@ class Clock:
         return Correction(0.0, before) if self.state != before else None
 
     def next_tick(self, interval: float, phase: float = 0.0) -> float:
-        """Seconds until the clock next shows `phase` past a multiple of `interval`."""
+        """The event loop's seconds until the clock next shows `phase` past a multiple of `interval`."""
         now = self.now() - phase
-        return (math.floor((now + 0.002) / interval) + 1) * interval - now  # a timer may fire a hair early
+        due = (math.floor((now + 0.002) / interval) + 1) * interval  # a timer may fire a hair early
+        return (due - now) / self._system.speed
 
     async def tick(self, interval: float, phase: float = 0.0) -> None:
         await asyncio.sleep(self.next_tick(interval, phase))

@@ -55,7 +55,7 @@ class Signal(Generic[T]):
     async def wait(self) -> T:
         """The next occurrence."""
         future: asyncio.Future[T] = asyncio.get_running_loop().create_future()
-        with self.listen(lambda value: future.done() or future.set_result(value)):
+        with self.listen(lambda value: None if future.done() else future.set_result(value)):
             return await future
 
     def emit(self, value: T) -> None:

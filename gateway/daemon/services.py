@@ -15,5 +15,11 @@ class Service:
 
 SERVICES: list[Service] = [
     Service("feed", "gateway.daemon.feed"),
-    # Service("page", "gateway.web.server", lambda site: site.settings.web),
+    Service("alarms", "gateway.alarms.service"),
+    Service("page", "gateway.page.server", lambda site: site.settings.web),
+    Service(
+        "home-assistant",
+        "gateway.outputs.homeassistant",
+        lambda site: site.settings.mqtt and site.settings.mqtt.home_assistant,
+    ),
 ]

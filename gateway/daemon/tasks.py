@@ -26,7 +26,7 @@ class Supervisor:
         return [name for name in self._tasks if name.startswith(prefix)]
 
     async def stop(self, names: list[str], patience: float = 1.0) -> None:
-        tasks = [self._tasks.pop(name) for name in names]
+        tasks = [self._tasks.pop(name) for name in names if name in self._tasks]
         for task in tasks:
             task.cancel()
         if tasks:

@@ -12,9 +12,10 @@ from paho.mqtt.client import Client, MQTTMessage
 
 from drivers import SettingError
 from drivers.mqtt.client import make_client
+from gateway.accounting.slots import Slot
 from gateway.outputs.base import Output, Thinner
 from gateway.outputs.mqtt_session import WINDOW, Session
-from gateway.outputs.payloads import reading_payload, to_json
+from gateway.outputs.payloads import reading_payload, slot_payload, to_json
 from gateway.site.outputs import MqttSettings
 from gateway.storage.outbox import Outbox
 from gateway.storage.worker import Worker
@@ -46,6 +47,10 @@ class MqttOutput(Output):
             self._retained[topic] = payload
             self._unsent[topic] = None
             self._wake()
+
+    def offer_unstored(self, slot: Slot) -> None:
+        """A slot that the disk did not take. It has a topic of its own, since `slot` promises more."""
+        self.readings.put((slot.start, "", slot_payload(slot)))
 
     def wants_indicators(self, seconds: float) -> bool:
         return self.connected and self._windows.admits("", seconds)
@@ -93,7 +98,7 @@ class MqttOutput(Output):
             while not session.ended.done():
                 if session.accepted.done() and not self.connected:
                     self._begin(session)
-                awaited = [session.ended] if self.connected else [session.ended, session.accepted]
+                awaited: list[asyncio.Future[Any]] = [session.ended, *([] if self.connected else [session.accepted])]
                 await asyncio.wait(awaited, timeout=self._settings.keepalive / 4, return_when=asyncio.FIRST_COMPLETED)
                 session.keep_alive()
             if self._session or not self.connected:  # else it has taken leave
@@ -135,7 +140,7 @@ class MqttOutput(Output):
 
     def _receive(self, message: MQTTMessage) -> None:
         if not message.retain:  # a retained vote would count again at every reconnect
-            self.on_feedback(message.payload)
+            self.on_feedback(bytes(message.payload))
 
     def _wake(self) -> None:
         if self._session and not self._woken:
@@ -157,8 +162,11 @@ class MqttOutput(Output):
             room -= 1
         readings = self.readings
         for number, message in readings.take(room):
-            payload = reading_payload(readings.date_of(number, message), message[2])
-            session.publish(f"{self.root}/device/{message[1]}", payload, readings, number)
+            if message[1]:
+                payload = reading_payload(readings.date_of(number, message), message[2])
+                session.publish(f"{self.root}/device/{message[1]}", payload, readings, number)
+            else:
+                session.publish(f"{self.root}/unstored_slot", message[2], readings, number)
             room -= 1
         session.flush()
         if not room and session.room:

@@ -2,8 +2,9 @@
 
 import sqlite3
 import zlib
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import islice
 
 # A time, a device's name ("" for a slot) and JSON. None of them holds a tab or a line break.
 Message = tuple[float, str, str]
@@ -32,16 +33,21 @@ class Batch:
         return [(float(time), name, body) for time, name, body in rows]
 
 
-def pack(queue: str, after: int, messages: Sequence[Message]) -> Iterator[Batch]:
+def pack(queue: str, after: int, messages: Iterable[Message]) -> Iterator[Batch]:
     """Batches of the messages, numbered on from `after`."""
-    lines: list[str] = []
-    characters = 0
-    for number, (time, name, body) in enumerate(messages, 1):
-        lines.append(f"{time:.3f}\t{name}\t{body}")
-        characters += len(body)
-        if len(lines) == _MAX_MESSAGES or characters > _MAX_CHARACTERS or number == len(messages):
-            yield Batch(queue, after + number, len(lines), zlib.compress("\n".join(lines).encode()))
-            lines, characters = [], 0
+    remaining = iter(messages)
+    while lines := _lines(remaining):
+        after += len(lines)
+        yield Batch(queue, after, len(lines), zlib.compress("\n".join(lines).encode()))
+
+
+def _lines(messages: Iterator[Message]) -> list[str]:
+    lines, characters = [], 0
+    for time, name, body in islice(messages, _MAX_MESSAGES):
+        lines.append(f"{time!r}\t{name}\t{body}")
+        if (characters := characters + len(body)) > _MAX_CHARACTERS:
+            break
+    return lines
 
 
 def insert(connection: sqlite3.Connection, batches: Sequence[Batch]) -> None:

@@ -1,8 +1,8 @@
 """The outbox: a queue of readings and one of slots for each output, in one table and under one size cap."""
 
 import sqlite3
-from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from gateway.storage import batches
@@ -29,9 +29,11 @@ class Deposit:
         for name, (after, messages) in self.unpacked.items():
             self.packed[name] += batches.pack(name, after, messages)
 
-    def write(self, connection: sqlite3.Connection, slots: Sequence[Message], readings: bool) -> None:
+    def write(self, connection: sqlite3.Connection, slots: Iterable[Message], readings: bool) -> None:
         """May be tried again after a rollback. Without `readings`, those stay in memory."""
-        new = [batch for name, after in self.slot_queues.items() for batch in batches.pack(name, after, slots)]
+        packed = list(batches.pack("", 0, slots)) if self.slot_queues else []
+        queues = self.slot_queues.items()
+        new = [replace(batch, queue=name, last=after + batch.last) for name, after in queues for batch in packed]
         if readings:
             new += [batch for queued in self.packed.values() for batch in queued]
         batches.remove(connection, self.removable)

@@ -37,7 +37,7 @@ class Worker:
 def _run(function: Callable[[], T], future: "asyncio.Future[T]") -> None:
     def deliver(setter: Callable[[Any], None], outcome: object) -> None:
         with contextlib.suppress(RuntimeError):  # the loop has closed
-            future.get_loop().call_soon_threadsafe(lambda: future.done() or setter(outcome))
+            future.get_loop().call_soon_threadsafe(lambda: None if future.done() else setter(outcome))
 
     try:
         deliver(future.set_result, function())

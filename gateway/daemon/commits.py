@@ -1,0 +1,122 @@
+"""Writes the daemon's state in one transaction: every `commit`, and at once when a slot closes."""
+
+import asyncio
+import contextlib
+import sqlite3
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from gateway.accounting.accountant import Changes
+from gateway.accounting.slots import Slot
+from gateway.daemon.books import Books
+from gateway.daemon.clock import Clock
+from gateway.daemon.delivery import Delivery
+from gateway.daemon.live import Signal
+from gateway.outputs.payloads import to_json
+from gateway.site import Site
+from gateway.storage.salvage import Salvage
+from gateway.storage.store import Commit, Outcome, Store
+from gateway.storage.windows import Windows
+from gateway.storage.worker import Worker
+
+_LEAST_SPACING = 0.2  # between commits that are asked for
+
+
+def between_polls(site: Site) -> float:
+    """How long after the clock's beat the periodic work starts, so that it neither delays a poll nor misses one."""
+    return min(2.0, *(device.spec.poll for device in site.devices.values()), site.settings.poll) / 2
+
+
+class Committer:
+    def __init__(
+        self,
+        store: Store,
+        worker: Worker,
+        clock: Clock,
+        books: Books,
+        delivery: Delivery,
+        notes: Callable[[], dict[str, Any]],
+    ) -> None:
+        self.done: Signal[Outcome] = Signal()
+        self.outcome: Outcome | None = None
+        self.salvage: Salvage | None = None  # the latest, until someone takes it
+        self.stored_at: float | None = None
+        self.busy_since: float | None = None  # monotonic
+        self.seconds = 0.0  # that the latest commit took
+        self._store = store
+        self._worker = worker
+        self._clock = clock
+        self._books = books
+        self._delivery = delivery
+        self._notes = notes
+        self._asked = asyncio.Event()
+        self._running: asyncio.Task[None] | None = None
+        self._announced = 0  # of the unstored slots
+
+    @property
+    def healthy(self) -> bool:
+        return not self.outcome or self.outcome.stored
+
+    def ask(self) -> None:
+        self._asked.set()
+
+    async def run(self, site: Site) -> None:
+        interval = site.settings.commit
+        while True:
+            with contextlib.suppress(TimeoutError):
+                async with asyncio.timeout(self._clock.next_tick(interval, between_polls(site))):
+                    await self._asked.wait()
+            await self._delivery.settle(min(1.0, interval / 4))
+            await self.commit()
+            if self._asked.is_set():
+                await asyncio.sleep(_LEAST_SPACING)
+
+    async def commit(self, *, last: bool = False, reread: bool = False) -> None:
+        """Cancelling the caller does not cancel the commit, whose outcome must always reach the books."""
+        while self._running and not self._running.done():
+            await asyncio.wait([self._running])
+        self._running = asyncio.create_task(self._commit(last, reread))
+        await asyncio.shield(self._running)
+
+    async def mend(self, error: sqlite3.Error) -> None:
+        """For damage that a reader has met."""
+        with contextlib.suppress(sqlite3.Error, OSError):
+            if await self._worker.call(partial(self._store.mend, error)):
+                await self.commit(reread=True)
+
+    async def _commit(self, last: bool, reread: bool) -> None:
+        self._asked.clear()
+        books, accountant = self._books, self._books.accountant
+        books.advance()
+        changes = Changes(list(books.unstored.closed), list(books.unstored.bridges))
+        notes = {name: to_json(value) for name, value in self._notes().items()}
+        deposit = self._delivery.deposit()
+        commit = Commit(changes, accountant.open_slot(), accountant.until, accountant.state(), notes, deposit)
+        reread = not last and (reread or books.windows_due or (bool(changes) and self.healthy))
+        began = self.busy_since = self._clock.monotonic()
+        try:
+            outcome, windows = await self._worker.call(partial(self._write, commit, books.until, reread, last))
+        finally:
+            self.busy_since, self.seconds = None, self._clock.monotonic() - began
+        self._delivery.outbox.settle(deposit)
+        if outcome.stored:
+            books.stored(changes)
+            self.stored_at, self._announced = self._clock.now(), 0
+        else:
+            self._announce(changes.closed)
+        if windows or reread:
+            books.use_windows(windows)
+        self.outcome, self.salvage = outcome, outcome.salvage or self.salvage
+        self.done.emit(outcome)
+
+    def _write(self, commit: Commit, until: float, reread: bool, last: bool) -> tuple[Outcome, Windows | None]:
+        outcome = self._store.commit(commit)
+        changed = outcome.salvage or (outcome.stored and commit.changes)
+        return outcome, self._store.windows(until) if reread or (changed and not last) else None
+
+    def _announce(self, unstored: list[Slot]) -> None:
+        if mqtt := self._delivery.mqtt:
+            for slot in unstored[self._announced :]:
+                mqtt.offer_unstored(slot)
+        self._announced = len(unstored)
