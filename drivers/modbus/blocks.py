@@ -10,7 +10,7 @@ from typing import NamedTuple
 from drivers.errors import DeviceError
 from drivers.modbus.bus import RefusedError, Unit
 from drivers.modbus.profile import Profile
-from drivers.modbus.registers import FORMATS, Field, swap_bytes
+from drivers.modbus.registers import FORMATS, NumberField, swap_bytes
 
 _LONGEST_ABSENCE = 300.0  # seconds until a register that was refused is asked for again
 _RELEARN_AFTER = 86400.0  # so that a bad hour does not leave the requests in pieces for years
@@ -20,11 +20,11 @@ class Slot(NamedTuple):
     """A number to read, with the scale register that must come from the same instant; its key is `KEY.scale`."""
 
     key: str
-    field: Field
-    scale: Field | None = None
+    field: NumberField
+    scale: NumberField | None = None
 
     @property
-    def fields(self) -> dict[str, Field]:
+    def fields(self) -> dict[str, NumberField]:
         return {self.key: self.field} | ({f"{self.key}.scale": self.scale} if self.scale else {})
 
     @property
@@ -48,7 +48,7 @@ class Block:
         self.table = slots[0].field.table
         self.address = min(slot.start for slot in slots)
         self.count = max(slot.end for slot in slots) - self.address
-        layers: list[list[tuple[str, Field]]] = []
+        layers: list[list[tuple[str, NumberField]]] = []
         for key, field in sorted((each for slot in slots for each in slot.fields.items()), key=lambda each: each[1]):
             for layer in layers:
                 if layer[-1][1].end <= field.address and layer[-1][1].arrangement == field.arrangement:
@@ -58,7 +58,7 @@ class Block:
                 layers.append([(key, field)])
         self._layers = [self._compile(layer) for layer in layers]
 
-    def _compile(self, layer: list[tuple[str, Field]]) -> tuple[bool, struct.Struct, list[str]]:
+    def _compile(self, layer: list[tuple[str, NumberField]]) -> tuple[bool, struct.Struct, list[str]]:
         (swap, layout), position = layer[0][1].arrangement, self.address
         for _, field in layer:
             layout += f"{2 * (field.address - position)}x{FORMATS[field.type]}"

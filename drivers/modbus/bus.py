@@ -2,6 +2,7 @@
 
 import asyncio
 from math import inf
+from typing import NoReturn
 
 from drivers.base import DeviceSpec
 from drivers.endpoint import Endpoint, serial_endpoint, tcp_endpoint
@@ -147,7 +148,9 @@ class Unit:
         found = await self._ask(request)
         if found is Damage.CHECKSUM:
             found = await self._ask(request)
-        return found if isinstance(found, bytes) else self._fail(request, found)
+        if not isinstance(found, bytes):
+            self._fail(request, found)
+        return found
 
     async def _ask(self, request: Request) -> Found:
         clock = asyncio.get_running_loop().time
@@ -184,12 +187,14 @@ class Unit:
         if not self.bus.owed.get(self.unit_id):
             self.bus.owed.pop(self.unit_id, None)
 
-    def _fail(self, request: Request, found: Found) -> bytes:
+    def _fail(self, request: Request, found: Found) -> NoReturn:
         who = f"unit {self.unit_id} at {self.bus.link.endpoint.address}"
         if isinstance(found, Damage):
             raise DamagedReplyError(f"{who}: {found.value}")
         if not isinstance(found, int):
-            raise NoAnswerError(f"{who} does not answer within {self.timeout:g} s")
+            line = self.bus.link.endpoint.line_settings
+            advice = f"; check the unit id, the wiring and that it is set to {line}" if line else ""
+            raise NoAnswerError(f"{who} does not answer within {self.timeout:g} s{advice}")
         if found in (10, 11):
             raise NoAnswerError(f"{who}: {_EXCEPTIONS[found]}")
         raise RefusedError(f"{who} refuses {request}: {_EXCEPTIONS.get(found, f'exception {found}')}", found)

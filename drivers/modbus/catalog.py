@@ -52,7 +52,7 @@ def load_profile(name: str, folder: Path = Path(), depth: int = 0) -> ProfileFil
 
 
 def overlay(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
-    """A point with an address, sum or condition replaces its namesake, other keys amend it, and null switches it off."""
+    """A point with `address`, `sum` or `when` replaces its namesake; other keys amend it; null switches it off."""
     merged = {**base, **changes}
     if isinstance(old := base.get("points"), dict) and isinstance(new := changes.get("points"), dict):
         points = merged["points"] = dict(old)

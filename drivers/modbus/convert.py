@@ -24,8 +24,9 @@ def multiplier(register: ScaleRegister, raw: float | None) -> Fraction | None:
     """What a scale register's content multiplies its point by; None if that is not known."""
     low, high = register.limits
     if raw is None or not low <= raw <= high:
-        if (raw := register.default) is None:
-            return None
+        raw = register.default
+    if raw is None:
+        return None
     number = Fraction(f"{raw:.9g}") + register.plus
     if register.means in ("factor", "divisor"):
         return None if not number else number if register.means == "factor" else 1 / number

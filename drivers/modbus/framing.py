@@ -1,6 +1,7 @@
 """Builds read requests and finds their replies among the bytes received. The one module that uses pymodbus."""
 
 import struct
+from collections.abc import Iterator
 from enum import Enum
 from typing import NamedTuple
 
@@ -59,16 +60,22 @@ def find_rtu_reply(received: bytearray, unit_id: int, request: Request) -> Found
     """Passes over noise and the replies of other units."""
     function, length = READ_FUNCTIONS[request.table], 2 * request.registers
     damage = None
-    for head, size in ((bytes((unit_id, function, length)), length + 5), (bytes((unit_id, function | 0x80)), 5)):
-        start = -1
-        while (start := received.find(head, start + 1)) >= 0:
-            frame = bytes(received[start : start + size])
-            if len(frame) < size:
-                return Damage.CUT_SHORT  # whatever follows is this frame's data
-            if is_intact(frame):
-                return frame[2] if size == 5 else frame[3:-2]
-            damage = Damage.CHECKSUM
+    for frame in _frames(received, bytes((unit_id, function, length)), length + 5):
+        if len(frame) < length + 5:
+            return Damage.CUT_SHORT  # whatever follows is this frame's data
+        if is_intact(frame):
+            return frame[3:-2]
+        damage = Damage.CHECKSUM
+    for frame in _frames(received, bytes((unit_id, function | 0x80)), 5):
+        if len(frame) == 5 and is_intact(frame):
+            return frame[2]
     return damage
+
+
+def _frames(received: bytearray, head: bytes, size: int) -> Iterator[bytes]:
+    start = -1
+    while (start := received.find(head, start + 1)) >= 0:
+        yield bytes(received[start : start + size])
 
 
 def find_tcp_reply(received: bytearray, unit_id: int, request: Request, transaction: int) -> Found:

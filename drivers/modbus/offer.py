@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import lru_cache
 
 from drivers.base import Point
 from drivers.modbus.convert import line
@@ -16,7 +17,8 @@ _POWER = re.compile(r"power(_l\d)?")
 _ENERGY = re.compile(r"energy(_reverse)?(_l\d)?")
 
 
-def offered_points(profile: Profile) -> dict[str, Point]:
+@lru_cache(maxsize=512)
+def offered_points(profile: Profile) -> Mapping[str, Point]:
     points = sunspec_offer(profile) if profile.sunspec else {}
     points |= {name: _point(profile, name) for name in profile.active_points if not name.startswith("_")}
     if profile.hybrid and not profile.sunspec:

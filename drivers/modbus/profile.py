@@ -4,13 +4,12 @@ import re
 from functools import cached_property
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field as Limits
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from drivers.errors import unknown
 from drivers.modbus.framing import MOST_REGISTERS
 from drivers.modbus.points import Address, Check, OrderRegister, Placed, PointSpec, Probe, Raw, Rule, Some
-from drivers.modbus.registers import Field, NumberType, Order, Table
+from drivers.modbus.registers import NumberField, NumberType, Order, Table
 from drivers.scaling import Kind
 from drivers.settings import Duration, Number, Settings, invalid, measured_in
 
@@ -20,14 +19,14 @@ _MEASURED = re.compile(
 )
 _FIXED_UNITS = {"power": "W", "energy": "kWh", "energy_reverse": "kWh"}
 
-Pause = Annotated[float, Limits(ge=0, le=60), measured_in("s")]
+Pause = Annotated[float, Field(ge=0, le=60), measured_in("s")]
 
 
 class Choice(Settings):
     """A question for the installer. Each answer is a piece of profile, which is laid over the rest."""
 
     about: str
-    choices: Annotated[dict[str, dict[str, Any]], Limits(min_length=1, max_length=50)]
+    choices: Annotated[dict[str, dict[str, Any]], Field(min_length=1, max_length=50)]
     default: str | None = None  # without one the setting is required
 
 
@@ -49,7 +48,7 @@ class Quirks(Settings):
 
 class SunSpec(Settings):
     bases: Some[Address] = (40000, 0, 50000)
-    makers: dict[str, Quirks] = {}  # by the start of the maker's name
+    makers: dict[str, Quirks] = Field(default_factory=dict)  # by the start of the maker's name
 
     def quirks(self, maker: str) -> Quirks:
         return next((each for name, each in self.makers.items() if maker.lower().startswith(name.lower())), Quirks())
@@ -63,12 +62,12 @@ class Profile(Settings):
     sources: Some[str] = ()
     notes: Some[str] = ()
 
-    unit_id: Annotated[int, Limits(ge=0, le=255)] = 1
-    port: Annotated[int, Limits(ge=1, le=0xFFFF)] | None = None
-    serial: Annotated[str, Limits(pattern=r"^\d+ 8[NEO][12]$")] | None = None  # as it leaves the factory
+    unit_id: Annotated[int, Field(ge=0, le=255)] = 1
+    port: Annotated[int, Field(ge=1, le=0xFFFF)] | None = None
+    serial: Annotated[str, Field(pattern=r"^\d+ 8[NEO][12]$")] | None = None  # as it leaves the factory
 
-    max_registers: Annotated[int, Limits(ge=1, le=MOST_REGISTERS)] = MOST_REGISTERS
-    max_gap: Annotated[int, Limits(ge=0, le=MOST_REGISTERS)] = 32
+    max_registers: Annotated[int, Field(ge=1, le=MOST_REGISTERS)] = MOST_REGISTERS
+    max_gap: Annotated[int, Field(ge=0, le=MOST_REGISTERS)] = 32
     merge: bool = True
     delay: Pause = 0.0
     connect_delay: Pause = 0.0
@@ -80,25 +79,25 @@ class Profile(Settings):
     word_order: Order = "high_first"
     byte_order: Order = "high_first"
     word_order_register: OrderRegister | None = None
-    missing: dict[NumberType, Some[Raw]] = {}
+    missing: dict[NumberType, Some[Raw]] = Field(default_factory=dict)
 
     invert: bool = False
     hybrid: bool | Literal["detect"] | None = None
-    efficiency: Annotated[Number, Limits(ge=0.8, le=1)] = 0.97
+    efficiency: Annotated[Number, Field(ge=0.8, le=1)] = 0.97
     sunspec: SunSpec | None = None
-    settings: dict[str, Choice] = {}
-    points: Annotated[dict[str, PointSpec], Limits(max_length=1000)] = {}
+    settings: dict[str, Choice] = Field(default_factory=dict)
+    points: Annotated[dict[str, PointSpec], Field(max_length=1000)] = Field(default_factory=dict)
     rules: tuple[Rule, ...] = ()
     checks: tuple[Check, ...] = ()
-    identity: dict[Literal["model", "serial", "firmware"], Probe] = {}
+    identity: dict[Literal["model", "serial", "firmware"], Probe] = Field(default_factory=dict)
     match: tuple[Probe, ...] = ()
 
     def __hash__(self) -> int:
         """Lets a profile key a cache, which its dictionaries would prevent."""
-        return hash(tuple(self.points))
+        return hash(tuple((name, point.address) for name, point in self.points.items()))
 
-    def field(self, place: Placed, address: int, number_type: str) -> Field:
-        return Field(
+    def field(self, place: Placed, address: int, number_type: str) -> NumberField:
+        return NumberField(
             place.table or self.table,
             address,
             number_type,
@@ -106,7 +105,7 @@ class Profile(Settings):
             place.byte_order or self.byte_order,
         )
 
-    def fields(self, point: PointSpec) -> dict[str, Field]:
+    def fields(self, point: PointSpec) -> dict[str, NumberField]:
         """The registers behind a point: its "value", and any "scale" and "unit"."""
         if point.address is None:
             return {}
@@ -122,7 +121,7 @@ class Profile(Settings):
     @cached_property
     def active_points(self) -> dict[str, PointSpec]:
         """The points that are switched on, and whose inputs are."""
-        active: dict[str, PointSpec] = {}
+        active: dict[str, PointSpec] = Field(default_factory=dict)
         for name, point in sorted(self.points.items(), key=lambda item: item[1].address is None):
             unwanted = self.hybrid is False and name.lstrip("_").startswith("battery_")
             if point.enabled and not unwanted and all(each in active for each in point.inputs):

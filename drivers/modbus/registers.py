@@ -21,7 +21,7 @@ FORMATS = {
 SIZES = {name: struct.calcsize(">" + code) // 2 for name, code in FORMATS.items()}
 
 
-class Field(NamedTuple):
+class NumberField(NamedTuple):
     """The place and form of one number."""
 
     table: str
@@ -72,7 +72,7 @@ def as_raw(written: float, number_type: str) -> float:
     bits, code = 16 * SIZES[number_type], FORMATS[number_type]
     is_float = number_type.startswith("float")
     if isinstance(written, int) and (2**24 if is_float else 0) <= written < 2**bits:
-        return Field("holding", 0, number_type).unpack(written.to_bytes(bits // 8))
+        return NumberField("holding", 0, number_type).unpack(written.to_bytes(bits // 8))
     if is_float and abs(written) < 3.4e38:
         return float(struct.unpack(code, struct.pack(code, written))[0])
     return written

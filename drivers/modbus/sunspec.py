@@ -29,6 +29,7 @@ class SunSpecSource:
         self._settings = profile.sunspec or SunSpec()
         self._warn = warn
         self._chain: list[Model] = []
+        self._maker = profile.maker
         self._quirks = Quirks()
         self._mapped: MappedSource | None = None
         self._points: dict[str, PointSpec] = {}
@@ -66,7 +67,8 @@ class SunSpecSource:
 
     async def _discover(self) -> MappedSource:
         chain = await self._walk()
-        quirks = self._settings.quirks(await self._common_text(chain, "maker") or self._profile.maker)
+        self._maker = await self._common_text(chain, "maker") or self._maker  # one refusal must not turn a sign
+        quirks = self._settings.quirks(self._maker)
         profile = chain_profile(self._profile, chain, quirks)
         if "power" not in profile.points:
             wanted = "meter" if profile.kind == "electricity_meter" else "inverter or meter"

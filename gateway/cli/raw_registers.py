@@ -12,7 +12,7 @@ from drivers.modbus import connect
 from drivers.modbus.bus import NoAnswerError, RefusedError, Unit
 from drivers.modbus.catalog import load_profile
 from drivers.modbus.framing import READ_FUNCTIONS
-from drivers.modbus.registers import SIZES, Field, decode_text
+from drivers.modbus.registers import SIZES, NumberField, decode_text
 from drivers.modbus.setup import checked_unit_id
 from drivers.registry import driver_for
 from drivers.scaling import shortest_float32
@@ -76,14 +76,14 @@ def _meanings(data: bytes) -> dict[str, Any]:
         "words": [int.from_bytes(data[start : start + 2]) for start in range(0, len(data), 2)],
         "text": decode_text(data),
         "as": {
-            name: {order: _number(Field("", 0, name, order), data[: 2 * size]) for order in _ORDERS}
+            name: {order: _number(NumberField("", 0, name, order), data[: 2 * size]) for order in _ORDERS}
             for name, size in SIZES.items()
             if 2 * size <= len(data)
         },
     }
 
 
-def _number(field: Field, data: bytes) -> float | None:
+def _number(field: NumberField, data: bytes) -> float | None:
     number = field.unpack(data)
     if not math.isfinite(number):
         return None

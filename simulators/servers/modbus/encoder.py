@@ -10,7 +10,7 @@ from functools import cache
 from drivers.modbus.convert import line, multiplier, sentinels
 from drivers.modbus.points import Condition, PointSpec, Probe, ScaleRegister
 from drivers.modbus.profile import Profile
-from drivers.modbus.registers import Field, integer_range, swap_bytes
+from drivers.modbus.registers import NumberField, integer_range, swap_bytes
 from drivers.units import COUNTER_UNITS
 from simulators.servers.modbus.server import Image
 
@@ -45,7 +45,7 @@ class Encoder:
         self._profile = profile
         self._points = profile.active_points
         self.fields = {name: fields for name, point in self._points.items() if (fields := profile.fields(point))}
-        self._sharing: dict[Field, list[str]] = defaultdict(list)  # the points of each scale register
+        self._sharing: dict[NumberField, list[str]] = defaultdict(list)  # the points of each scale register
         for name, fields in self.fields.items():
             if "scale" in fields:
                 self._sharing[fields["scale"]].append(name)
@@ -77,7 +77,7 @@ class Encoder:
         for name, point in self._points.items():
             if point.when and values.get(name):
                 values[point.when.point] = float(example(point.when))
-            elif point.sum and name in values:
+            elif point.sum and name in values and not given.keys() >= set(point.inputs):
                 values |= self._parts(point, values[name])
         return values
 
