@@ -61,7 +61,7 @@ def _with_ends(table: dict[float, float]) -> dict[float, float]:
     return dict(sorted(({0.0: 1.0, 90.0: 0.0} | table).items()))
 
 
-_Fraction = Annotated[float, Field(ge=0, le=1), BeforeValidator(_fraction, json_schema_input_type=float | str)]
+Fraction = Annotated[float, Field(ge=0, le=1), BeforeValidator(_fraction, json_schema_input_type=float | str)]
 _Loss = Annotated[Number, Field(ge=0, le=500)]
 _Small = Annotated[Number, Field(ge=-1, le=1)]
 _Modifier = Annotated[Number, Field(ge=0, le=3)]
@@ -75,8 +75,8 @@ _Table = Annotated[
 class Collector(Settings):
     # ISO 9806, per m2 of the field's `area`
     standard: Literal[2013, 2017] = 2017  # 2013 takes the wind itself, 2017 the wind less 3 m/s
-    eta0_b: _Fraction | None = None
-    eta0_hem: _Fraction | None = None
+    eta0_b: Fraction | None = None
+    eta0_hem: Fraction | None = None
     kd: _Modifier | None = None
     a1: _Loss = 0.0
     a2: _Small = 0.0
@@ -92,20 +92,20 @@ class Collector(Settings):
     b2: _Loss | None = None
     epsilon_alpha: Annotated[Number, Field(ge=0, le=2)] | None = None
     # Task 35's rating form
-    fr_ta: _Fraction | None = None
+    fr_ta: Fraction | None = None
     fr_ul: _Loss | None = None
-    eta_el: _Fraction | None = None
+    eta_el: Fraction | None = None
     # Incidence angle modifier: one table, one for each axis, or a coefficient
     iam: _Table | None = None
     iam_transversal: _Table | None = None
     iam_longitudinal: _Table | None = None
     k50: Annotated[Number, Field(gt=0.4, le=1)] | None = None
-    b0: _Fraction | None = None
-    condensation_gain: Annotated[_Fraction, Field(le=0.1)] = 0.05
+    b0: Fraction | None = None
+    condensation_gain: Annotated[Fraction, Field(le=0.1)] = 0.05
     assumed_wind: Annotated[float, Field(ge=0, le=20), measured_in("m/s")] = 1.5  # where none is measured
     # Electricity
     beta: Annotated[float, BeforeValidator(_temperature_loss, json_schema_input_type=float | str)] = 0.004
-    b0_el: _Fraction | None = None
+    b0_el: Fraction | None = None
     a: _Small | None = None
     b: _Small | None = None
     c: Annotated[Number, Field(ge=-10, le=10)] | None = None

@@ -1,6 +1,7 @@
 """`sunledger fit`: a collector's parameters from its logger files."""
 
 import json
+import math
 import sys
 from typing import Annotated
 
@@ -19,19 +20,23 @@ def command(
 ) -> None:
     """Identify a field's thermal and electrical parameters from its logger files."""
     from gateway.accounting.accountant import Accountant
-    from gateway.cli.span import parse_span
+    from gateway.cli.progress import file_progress
     from gateway.collectors.fit import views
     from gateway.collectors.fit.field import Fitter
     from gateway.replay import account, recorded_readings
+    from gateway.reports.report import Selection
+    from gateway.reports.terminal import printable
     from gateway.site import load_site
 
     site = load_site(site_path, secrets=False, files=logger_files(files))
+    selection = Selection.parse(site, since, until)
     with site.document.locating():
-        fitter = Fitter(site, component, *parse_span(since, until, site.zone))
+        fitter = Fitter(site, component, selection.start or 0, selection.end or math.inf)
     notes: list[str] = []
-    for _ in account(Accountant(site, observe=fitter.observe), recorded_readings(site, notes=notes)):
-        pass
+    with file_progress("Reading") as progress:
+        for _ in account(Accountant(site, observe=fitter.observe), recorded_readings(site, progress, notes)):
+            pass
     for note in notes:
-        print(note, file=sys.stderr)
+        print(printable(note), file=sys.stderr)
     fit = fitter.result()
     print(json.dumps(views.as_json(fit, site.id, component), indent=2) if as_json else views.as_text(fit))

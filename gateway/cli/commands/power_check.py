@@ -1,6 +1,7 @@
 """`sunledger power-check`: the ISO 24194 check of a collector field."""
 
 import json
+import math
 import sys
 from typing import Annotated
 
@@ -27,11 +28,13 @@ def command(
     """
     from contextlib import ExitStack
 
-    from gateway.cli.span import parse_span
+    from gateway.cli.progress import file_progress
     from gateway.collectors import power_check_views as views
     from gateway.collectors.field import FieldModel
     from gateway.collectors.power_check import power_check
     from gateway.replay import replay
+    from gateway.reports.report import Selection
+    from gateway.reports.terminal import printable
     from gateway.site import load_site
     from gateway.site.sources import taps
     from gateway.storage.ledger import reading
@@ -41,7 +44,7 @@ def command(
     if files and state_dir:
         raise InputError("give --file to check logger files or --state-dir to check the ledger, not both")
     site = load_site(site_path, secrets=False, files=logger_files(files))
-    start, end = parse_span(since, until, site.zone)
+    selection = Selection.parse(site, since, until)
     model = FieldModel(site, component)
     with site.document.locating("plant", component):
         if not model.field.makes_heat:
@@ -51,13 +54,14 @@ def command(
     logged = any(site.devices[tap.device].spec.scheme == "file" for tap in taps(site.sources[component]["heat"]))
     with ExitStack() as stack:
         if files or (logged and not state_dir):
-            replayed = stack.enter_context(replay(site))
+            with file_progress("Replaying") as progress:
+                replayed = stack.enter_context(replay(site, None, progress))
             ledger = replayed.ledger
             for note in replayed.notes:
-                print(note, file=sys.stderr)
+                print(printable(note), file=sys.stderr)
         else:
             ledger = stack.enter_context(reading(state_folder(state_dir, site.id), site))
-        check = power_check(model, ledger.slots(start, end), safety_factor)
+        check = power_check(model, ledger.slots(selection.start or 0, selection.end or math.inf), safety_factor)
     if html:
         html.write_text(views.as_page(check, site, component), encoding="utf-8")
     print(json.dumps(views.as_json(check, site, component), indent=2) if as_json else views.as_text(check, component))

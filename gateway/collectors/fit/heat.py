@@ -84,7 +84,7 @@ def _allowed(node: Node) -> bool:
 
 def _impossible(model: FieldModel, samples: Samples) -> dict[str, str]:
     """The terms that these data say nothing about, whatever a regression would make of them."""
-    reasons = {}
+    reasons: dict[str, str] = {}
     if model.sheet.iam or model.sheet.iam_transversal:
         reasons |= dict.fromkeys(("b0", "kd"), "the data sheet's incidence modifiers are kept")
     elif not model.knows_incidence:
