@@ -54,7 +54,7 @@ class MbusSettings(Settings):
     @field_validator("secondary")
     @classmethod
     def _sixteen_digits(cls, text: str) -> str:
-        if not re.fullmatch(r"[0-9]{8}([0-9A-Fa-f]{8})?", text):
+        if not re.fullmatch(r"[0-9A-Ea-e]{8}([0-9A-Fa-f]{8})?", text):
             raise ValueError("expected, in quotes, the meter's number of 8 digits or its full address of 16 hex digits")
         return text.upper().ljust(16, "F")
 

@@ -48,8 +48,7 @@ class _Device:
         self._held: dict[str, tuple[float | None, float]] = {}  # value, and the time at which it expires
         self._last: dict[str, int] = {}
         self._trouble = ""
-        for topic in self._topics:
-            subscriber.listen(topic, self._receive)
+        subscriber.listen(spec.name, self._topics, self._receive)
 
     async def read(self) -> dict[str, float]:
         self._subscriber.start()

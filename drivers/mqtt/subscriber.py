@@ -3,7 +3,7 @@
 import asyncio
 import contextlib
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -25,16 +25,17 @@ class Subscriber:
         self.refused: set[str] = set()  # topics that the broker does not allow
         self._broker = broker
         self._folder = folder
-        self._listeners: dict[str, tuple[Listener, ...]] = {}
+        self._listeners: dict[str, tuple[Collection[str], Listener]] = {}  # by device; replaced whole
         self._wanted: list[str] = []  # only grows, so that the thread can keep its place in it
         self._asked: dict[int | None, str] = {}
         self._pause = _FIRST_PAUSE
         self._stop = threading.Event()
         self._thread = threading.Thread(target=self._run, name="mqtt-in", daemon=True)
 
-    def listen(self, topic: str, listener: Listener) -> None:
-        self._listeners[topic] = (*self._listeners.get(topic, ()), listener)
-        self._wanted.append(topic)
+    def listen(self, device: str, topics: Collection[str], listener: Listener) -> None:
+        """Takes the place of the device's earlier listener. Subscribing again brings the retained messages again."""
+        self._listeners = self._listeners | {device: (topics, listener)}
+        self._wanted += topics
 
     def start(self) -> None:
         if self._thread.ident is None:
@@ -86,5 +87,7 @@ class Subscriber:
         self._pause = _FIRST_PAUSE
 
     def _deliver(self, _client: "Client", _data: Any, message: "MQTTMessage") -> None:
-        for listener in self._listeners.get(message.topic, ()):
-            listener(message.topic, bytes(message.payload), bool(message.retain))
+        topic = message.topic
+        for topics, listener in self._listeners.values():
+            if topic in topics:
+                listener(topic, bytes(message.payload), bool(message.retain))

@@ -35,6 +35,8 @@ class OpcuaConnection:
                 _log.warning("%s: without `server_cert_file`, the password goes to an unverified server", server.url)
         login = self._logins[server]
         login.longest_poll = max(login.longest_poll, spec.poll)
+        if login.current:  # the site file was reloaded; a new session ends the subscriptions that it no longer needs
+            login.current.outdated = True
         return _Device(login, settings, spec.poll)
 
     async def close(self) -> None:

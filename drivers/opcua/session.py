@@ -149,14 +149,26 @@ def explained(settings: ServerSettings) -> Iterator[None]:
         name = ua.StatusCode(error.code).name
         raise DeviceError(f"{settings.url} answers {name}" + (f"; {_HINTS[name]}" if name in _HINTS else "")) from None
     except Exception as error:
-        cause = "no answer in time" if isinstance(error, TimeoutError) else str(error)[:200] or type(error).__name__
-        if isinstance(error, ConnectionRefusedError):
-            cause = "the connection is refused"
-        elif "No matching endpoints" in cause:
-            cause = "the server does not offer this security; check the certificate files and `security_policy`"
-        elif settings.cert_file and isinstance(error, TimeoutError | ConnectionError):
-            cause += f" ({_HINTS['BadSecurityChecksFailed']})"  # a server that cannot decrypt may just hang up
-        raise DeviceError(f"{settings.url}: {''.join(filter(str.isprintable, cause))}") from None
+        cause = _cause(error)
+        lost = isinstance(error, TimeoutError | ConnectionError) and not isinstance(error, ConnectionRefusedError)
+        if lost and settings.cert_file:  # a server that cannot decrypt may just hang up
+            cause += f" (if it never answers: {_HINTS['BadSecurityChecksFailed']})"
+        raise DeviceError(f"{settings.url}: {cause}") from None
+
+
+def _cause(error: Exception) -> str:
+    match error:
+        case TimeoutError():
+            return "no answer in time"
+        case ConnectionRefusedError():
+            return "the connection is refused"
+        case ConnectionError():
+            return "the connection was lost"
+        case OSError():
+            return f"cannot connect ({error.strerror or 'no address of the host answers'})"
+    if "No matching endpoints" in str(error):
+        return "the server does not offer this security; check the certificate files and `security_policy`"
+    return f"the server's message is not valid ({type(error).__name__})"
 
 
 def value_of(node: ua.NodeId) -> ua.ReadValueId:

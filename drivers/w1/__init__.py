@@ -19,11 +19,11 @@ def connect(spec: DeviceSpec) -> Connection:
 
 class _Bus:
     def __init__(self) -> None:
-        self.sensors = 0
+        self.sensors: set[str] = set()
 
     def attach(self, spec: DeviceSpec) -> "_Device":
         sensors = Sensors.of(spec)
-        self.sensors += len(sensors.points)
+        self.sensors.update(sensor.id for sensor in sensors.points.values())
         return _Device(self, sensors, spec.timeout)
 
     async def close(self) -> None:
@@ -50,7 +50,7 @@ class _Device:
     async def _read(self, name: str) -> float | str:
         """The temperature, or why there is none."""
         sensor = self._points[name]
-        timeout = self._timeout or 2.0 + self._bus.sensors  # sensors on parasite power convert one after another
+        timeout = self._timeout or 2.0 + len(self._bus.sensors)  # on parasite power they convert one after another
         try:
             return round(await self._thermometers[name].read(timeout) + sensor.offset, 4)
         except DeviceError as error:

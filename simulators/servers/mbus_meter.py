@@ -67,7 +67,7 @@ class Meter:
 
     def neighbour(self) -> bytes:
         """A sound reply from another meter, with other values."""
-        number = f"{(int(self.secondary[:8]) + 1_111_111) % 10**8:08}"
+        number = ("8" if self.secondary[0] == "7" else "7") + self.secondary[1:8]
         records = self._records({name: value + 100 for name, value in self._device.values().items()})
         return self._frame_of((self.primary + 1) % 251, number + self.secondary[8:], b"".join(records))
 

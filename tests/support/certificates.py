@@ -1,4 +1,4 @@
-"""Self-signed certificates, made with the command that the manual gives."""
+"""Self-signed certificates, made with openssl as in the manual."""
 
 import subprocess
 

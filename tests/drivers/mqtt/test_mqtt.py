@@ -94,7 +94,9 @@ async def test_a_retained_message_counts_only_if_its_age_is_known(port):
             port, topic, json.dumps({"t": 20, "at": datetime.fromtimestamp(time.time() - age, UTC).isoformat()}), "-r"
         )
     stamped = [
-        sensor(port, topic=topic, time_path="at", points={"temperature": {"path": "t", "unit": "degC"}})
+        replace(
+            sensor(port, topic=topic, time_path="at", points={"temperature": {"path": "t", "unit": "degC"}}), name=topic
+        )
         for topic in ("new", "old", "future")
     ]
     async with attached(sensor(port), *stamped) as (unknown, new, old, future):

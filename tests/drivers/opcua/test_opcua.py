@@ -159,6 +159,17 @@ async def test_one_bad_point_leaves_the_others(server):
 
 
 @in_shared_loop
+async def test_a_device_attached_again_ends_its_old_subscription(server):
+    async with tapped(server[0]) as (tap, sent):
+        connection = opcua.connect(plc(tap))
+        for _ in range(2):
+            assert await connection.attach(plc(tap)).read() == RIGHT
+        lifecycle = [name for name in services(sent) if name in ("CreateSubscription", "CloseSession")]
+        await connection.close()
+    assert lifecycle == ["CreateSubscription", "CloseSession", "CreateSubscription"]
+
+
+@in_shared_loop
 async def test_a_cancelled_read_leaves_nothing_behind(server):
     before = asyncio.all_tasks()
     async with attached(plc(server[0])) as device:
