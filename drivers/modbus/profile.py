@@ -121,7 +121,7 @@ class Profile(Settings):
     @cached_property
     def active_points(self) -> dict[str, PointSpec]:
         """The points that are switched on, and whose inputs are."""
-        active: dict[str, PointSpec] = Field(default_factory=dict)
+        active: dict[str, PointSpec] = {}
         for name, point in sorted(self.points.items(), key=lambda item: item[1].address is None):
             unwanted = self.hybrid is False and name.lstrip("_").startswith("battery_")
             if point.enabled and not unwanted and all(each in active for each in point.inputs):

@@ -9,7 +9,7 @@ DESIGNED = """\
 kind: electricity_meter
 points:
   power:  {table: input, address: 52, type: float32, unit: W}
-  energy: {table: holding, address: 0x3E, type: int32, word_order: low_first, scale: 0.1, unit: kWh, missing: [0x7FFFFFFF]}
+  energy: {address: 0x3E, type: int32, word_order: low_first, scale: 0.1, unit: kWh, missing: [0x7FFFFFFF]}
 """
 
 
