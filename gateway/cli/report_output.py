@@ -48,9 +48,17 @@ class Output:
 
 def emit(report: "Report", output: Output) -> None:
     from gateway.reports.data import as_csv, as_json
+    from gateway.reports.reference import ReferenceReport
     from gateway.reports.terminal import as_text
 
     report.limit(MAX_PERIODS, "a report")
+    if output.reference:
+        report = report.against(ReferenceReport.load(output.reference))
+    if output.html:
+        from gateway.reports.document import as_html
+
+        output.html.write_text(as_html(report), encoding="utf-8", errors="replace")
+        print(f"wrote {output.html}", file=sys.stderr)
     if output.as_json:
         sys.stdout.writelines(as_json(report))
     elif output.as_csv:

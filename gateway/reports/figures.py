@@ -9,8 +9,9 @@ GOOD_COVERAGE = 0.9
 NO_VALUE = "–"
 
 _NOTABLY_ESTIMATED = 0.05
-_FACTORS = re.compile(r"(^|_)(cop|eer|spf|factor|gas_utilisation|thermal_electric_ratio|per_useful|r2)(_|$)")
-_UNITS = {"1": "", "starts": "", "degC": "°C"}
+_FACTORS = re.compile(r"(^|_)(cop|eer|spf|factor(?!_savings)|gas_utilisation|electric_ratio|per_useful|r2)(_|$)")
+_UNITS = {"1": "", "starts": "", "a": "years"}
+_SYMBOLS = {"m2": "m²", "m3": "m³", "CO2e": "CO₂e", "degC": "°C"}
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,8 +32,8 @@ class Shown:
 
     @property
     def verdict(self) -> str:
-        outcome = {True: "met: ", False: "missed: ", None: "target "}[self.met]
-        return outcome + self.target if self.target else ""
+        outcome = {True: " met", False: " missed", None: ""}[self.met]
+        return f"target {self.target}{outcome}" if self.target else ""
 
 
 def show(id: str, figure: Figure) -> Shown:
@@ -58,7 +59,11 @@ def display_unit(id: str, unit: str) -> tuple[float, str]:
     """The factor and the unit to show. Shares are percentages, but a COP and its like stay numbers."""
     if unit == "1" and not _FACTORS.search(id):
         return 100, "%"
-    return 1, _UNITS.get(unit, unit.replace("m2", "m²").replace("m3", "m³").replace("CO2", "CO₂"))
+    return 1, _UNITS.get(unit, typeset(unit))
+
+
+def typeset(text: str) -> str:
+    return re.sub(r"\b(m2|m3|CO2e|degC)\b", lambda match: _SYMBOLS[match[0]], text)
 
 
 def number(value: float, decimals: int | None = None) -> str:

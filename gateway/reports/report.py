@@ -1,7 +1,7 @@
 """What a report covers, and its periods. The other modules here only give it a form."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 from datetime import datetime, time, timedelta
 from functools import cached_property
 from typing import Self
@@ -10,7 +10,9 @@ from drivers.errors import InputError, SunledgerError, unknown
 from gateway.accounting.accountant import Accountant
 from gateway.accounting.slots import Totals
 from gateway.indicators import Catalogue, Period
+from gateway.indicators.reference import compare
 from gateway.periods import UNITS, parse_time, periods
+from gateway.reports.reference import ReferenceReport
 from gateway.site import Site
 from gateway.storage.ledger import Ledger
 
@@ -18,6 +20,10 @@ MAX_YEARS = 50
 
 _DAY = 86400
 _LENGTHS = dict(zip(UNITS, (900, _DAY, 7 * _DAY, 30.44 * _DAY, 365.25 * _DAY), strict=True))
+
+
+class NoDataError(SunledgerError):
+    """The ledger has nothing to fix an open end of the selection by."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,7 +55,7 @@ class Report:
     ledger: Ledger | None = None
     selection: Selection = Selection()
     notes: list[str] = field(default_factory=list)  # about the data, such as rows that were skipped
-    compare: Callable[[Period], Period] = lambda period: period
+    reference: ReferenceReport | None = None
 
     @classmethod
     def of_ledger(cls, site: Site, ledger: Ledger, selection: Selection) -> Self:
@@ -64,12 +70,22 @@ class Report:
 
     @cached_property
     def whole(self) -> Period:
-        return self.compare(self.catalogue.period(self.totals))
+        return self._period(self.totals)
 
     def periods(self) -> Iterator[Period]:
         if not self.selection.by:
             return iter([self.whole])
-        return (self.compare(self.catalogue.period(totals)) for totals in self.divided(self.selection.by))
+        return map(self._period, self.divided(self.selection.by))
+
+    def _period(self, totals: Totals) -> Period:
+        period = self.catalogue.period(totals)
+        return compare(period, self.reference.matching(period) or {}) if self.reference else period
+
+    def against(self, reference: ReferenceReport) -> Self:
+        """The same report with the savings against the reference, which has one period or shares one with this."""
+        if not any(map(reference.matching, self.periods())):
+            raise InputError("has none of this report's periods; make it with the same --by, or none", reference.path)
+        return replace(self, reference=reference)
 
     def divided(self, by: str) -> Iterator[Totals]:
         """Whole days, months and so on, cut short only where the selection says so."""
@@ -113,9 +129,9 @@ def _bounds(site: Site, ledger: Ledger, selection: Selection) -> tuple[int, int]
     end = selection.end if selection.end is not None else span and span[1]
     if start is None or end is None or end <= start:
         if not span:
-            raise SunledgerError("there is no data to report on yet")
+            raise NoDataError("there is no data to report on yet")
         first, last = (f"{datetime.fromtimestamp(moment, site.zone):%Y-%m-%d %H:%M}" for moment in span)
-        raise SunledgerError(f"there is no data in that time; the data runs from {first} to {last}")
+        raise NoDataError(f"there is no data in that time; the data runs from {first} to {last}")
     if end - start > MAX_YEARS * _LENGTHS["year"]:
         raise InputError(f"a report covers up to {MAX_YEARS} years; give a start and an end that are closer")
     return next(periods(start, end, None, site.zone))

@@ -5,8 +5,10 @@ from collections.abc import Iterator
 from typer import style
 
 from gateway.indicators import Indicator
-from gateway.reports.figures import GOOD_COVERAGE, Shown, display_unit, show
+from gateway.indicators.declared.comparison import COMPARED
+from gateway.reports.figures import GOOD_COVERAGE, Shown, display_unit, share, show
 from gateway.reports.headline import leading
+from gateway.reports.reference import NOTHING_TO_COMPARE
 from gateway.reports.report import Report, period_name
 
 _VERDICT_COLOURS = {True: "green", False: "red", None: None}
@@ -18,6 +20,9 @@ def as_text(report: Report, width: int) -> Iterator[str]:
         yield from _by_period(report, width)
         yield f"\n{style('The whole time', bold=True)}\n"
     yield from _indicators(report)
+    if report.reference:
+        compared = not COMPARED.keys().isdisjoint(report.whole["indicators"].get("site", ()))
+        yield f"\nThe reference is {printable(report.reference.site)}. {'' if compared else NOTHING_TO_COMPARE}\n"
 
 
 def _indicators(report: Report) -> Iterator[str]:
@@ -76,7 +81,7 @@ def _by_period(report: Report, width: int) -> Iterator[str]:
             shown = show(each.id, period["indicators"][each.scope][each.id])
             cells += f" {shown.value:>{size - 1}}{'*' if shown.warning else ' '}"
         yield f"{period_name(period, report.selection.by):{first}}{cells.rstrip()}\n"
-    yield f"\n* coverage under {GOOD_COVERAGE * 100:.0f} %, or partly estimated. --csv and --json give every indicator.\n"
+    yield f"\n* coverage under {share(GOOD_COVERAGE)}, or partly estimated. --csv and --json give every indicator.\n"
 
 
 def printable(text: str) -> str:
