@@ -12,7 +12,7 @@ from gateway.accounting.components import recipe_for
 from gateway.accounting.flows import Flows
 from gateway.accounting.gaps import Bridge, fill
 from gateway.accounting.integration import by_slot, node_hours, node_times, parts, weighted
-from gateway.accounting.slots import SLOT, Part, Slot, Totals, slot_start
+from gateway.accounting.slots import Part, Slot, Totals, slot_start
 from gateway.site import Site
 
 VOTE_KEYS = ("site.votes", "site.vote_score")
@@ -53,6 +53,7 @@ class Accountant:
         saved = checkpoint.load(state) if state else checkpoint.Checkpoint()
         self._until = saved.until
         self._drafts = {saved.draft.start: saved.draft} if saved.draft else {}
+        self._bridges = saved.bridges
         self._memory = {name: saved.memory.get(name, {}) for name in site.sources}
         self._changes = Changes()
         self._votes: list[float] = []
@@ -89,10 +90,17 @@ class Accountant:
         rows = [trace.rows[-1] for trace in self._flows.traces.values() if trace.rows]
         if rows:
             self._account(max(row.span[1] if row.span else row.time for row in rows))
+        self._bridges += self._flows.bridges(math.inf)
         return self._close(math.inf)
 
     def open_slot(self) -> Slot | None:
-        return next((self._finished(draft) for draft in self._drafts.values()), None)
+        if self._until is None or not (self._drafts or self._bridges):
+            return None
+        slot = self._finished(self._drafts.get(slot_start(self._until)) or Slot(slot_start(self._until)))
+        for bridge in self._bridges:
+            if fill(slot, bridge):
+                self._balance.settle(slot)
+        return slot
 
     def present(self, now: float) -> Totals:
         """One hour at the latest values, so that a sum in kWh is the present power in kW."""
@@ -104,7 +112,9 @@ class Accountant:
         """Everything needed to carry on, given that the ledger has the changes returned so far."""
         self._flows.read_meters(self._horizon)
         draft = next(iter(self._drafts.values()), None)
-        return checkpoint.dump(checkpoint.Checkpoint(self._until, draft, self._memory, self._flows.state()))
+        return checkpoint.dump(
+            checkpoint.Checkpoint(self._until, draft, self._bridges, self._memory, self._flows.state())
+        )
 
     def shift(self, seconds: float) -> None:
         """Follow a step of the clock without seeing a gap. The open slot closes with the next changes."""
@@ -129,8 +139,7 @@ class Accountant:
             edges = [start, *sorted(edge for edge in known if start < edge < until), until]
             self._integrate(edges)
             self._until = until
-        for bridge in self._flows.bridges(self._until):
-            self._bridge(bridge, slot_start(start))
+        self._bridges += self._flows.bridges(self._until)
         if self._votes:
             votes, self._votes = self._votes, []
             self._draft(slot_start(self._until)).add(
@@ -184,20 +193,14 @@ class Accountant:
             self._drafts[start] = Slot(start)
         return self._drafts[start]
 
-    def _bridge(self, bridge: Bridge, first_draft: int) -> None:
-        assert self._until is not None
-        # Of a long gap, the slots that hold nothing are left to the ledger too, so that none of them waits in memory.
-        kept = max(first_draft, slot_start(self._until) - SLOT) if bridge.end - bridge.start > SLOT else first_draft
-        if bridge.start < kept:
-            self._changes.bridges.append(bridge.before(kept))
-        for start in range(max(kept, slot_start(bridge.start)), math.ceil(bridge.end), SLOT):
-            fill(self._draft(start), bridge)
-
     def _close(self, before: float) -> Changes:
+        """Gaps are filled only into finished slots, in the order they were found, so that batches make no difference."""
         changes, self._changes = self._changes, Changes()
         for start in sorted(self._drafts):
-            if start < before and (draft := self._drafts.pop(start)).parts:
-                changes.closed.append(self._finished(draft))
+            if start < before:
+                changes.closed.append(self._finished(self._drafts.pop(start)))
+        changes.bridges += [bridge.within(-math.inf, before) for bridge in self._bridges if bridge.start < before]
+        self._bridges = [bridge.within(before, math.inf) for bridge in self._bridges if bridge.end > before]
         return changes
 
     def _finished(self, draft: Slot) -> Slot:

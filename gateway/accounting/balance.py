@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from gateway.accounting.columns import NAN, Column, Frame, Sums, difference, scaled, total
 from gateway.accounting.components import DIRECTIONS, crossing
 from gateway.accounting.rescale import PARTS, rescale, rescale_shares
-from gateway.accounting.slots import SLOT, Part
+from gateway.accounting.slots import SLOT, Part, Slot
 from gateway.accounting.split import SUPPLIES, TO_DEMAND, split, system_shares
 from gateway.site import Site
 from gateway.site.components import Battery, Generator, Grid, Load, SolarField
@@ -114,7 +114,7 @@ class Balance:
                 sums[reverse] -= least
         if "site.pv_self_consumed" in sums:
             self._finish_split(sums, corrections)
-        self.settle(part)
+        self._settle(part)
 
     def _finish_split(self, sums: dict[str, float], corrections: Mapping[str, float]) -> None:
         parts = {key: max(0.0, sums.get(f"site.{key}", 0.0)) for key in PARTS}
@@ -144,7 +144,15 @@ class Balance:
             parts["demand_household"] = parts["demand"] - parts["demand_system"]
         sums |= {f"site.{key}": value for key, value in parts.items()}
 
-    def settle(self, part: Part) -> None:
+    def settle(self, slot: Slot) -> None:
+        """Bring the site's totals up to date after a gap was filled."""
+        parts, slot.parts = slot.parts, []
+        for part in parts:
+            if part.seconds:
+                self._settle(part)
+            slot.add(part)
+
+    def _settle(self, part: Part) -> None:
         """Work out the site's totals from its components' sums, wherever the split does not give them."""
         sums = part.sums
         if "site.pv_to_system" in sums or not (self.pv or self.demand or self.system or self.grid):

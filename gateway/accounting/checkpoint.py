@@ -7,6 +7,7 @@ from typing import Any
 
 from gateway.accounting.counter import CounterState, Mark
 from gateway.accounting.flows import FlowState
+from gateway.accounting.gaps import Bridge
 from gateway.accounting.meter import Gap, MeterState
 from gateway.accounting.slots import Part, Slot
 from gateway.accounting.trace import Row
@@ -16,6 +17,7 @@ from gateway.accounting.trace import Row
 class Checkpoint:
     until: float | None = None
     draft: Slot | None = None  # the open slot as integrated, before the counters' corrections are applied
+    bridges: list[Bridge] = field(default_factory=list)  # of gaps in the open slot
     memory: dict[str, dict[str, float]] = field(default_factory=dict)  # of each component's recipe
     flows: FlowState = field(default_factory=FlowState)
 
@@ -39,7 +41,8 @@ def load(data: bytes) -> Checkpoint:
         {key: _meter(meter) for key, meter in flows["meters"].items()},
         {key: CounterState(**counter) for key, counter in flows["counters"].items()},
     )
-    return Checkpoint(saved["until"], draft, saved["memory"], state)
+    bridges = [Bridge(**bridge) for bridge in saved["bridges"]]
+    return Checkpoint(saved["until"], draft, bridges, saved["memory"], state)
 
 
 def _meter(saved: dict[str, Any]) -> MeterState:

@@ -15,7 +15,7 @@ from drivers import Point
 
 _LEAST_CEILING = 30 / 3600  # a second: any meter may pass 30 kW without having shown that it can
 _HEADROOM = 3  # times the highest rate seen
-_LAZIEST_UPDATE = 900  # seconds for which a device may hold back what it has counted
+LAZIEST_UPDATE = 900  # seconds for which a device may hold back what it has counted
 _DAILY_RESET_IS_SURE = 3 * 3600
 _LONGEST_DAILY_GAP = 20 * 3600
 _MJ_PER_KWH = 3.6
@@ -56,6 +56,11 @@ def _refined(step: float, value: float) -> float:
     return step
 
 
+def _waited(last_reading: float, last_change: float, time: float) -> float:
+    """The longest time that an advance seen now can stand for."""
+    return max(time - last_reading, min(time - last_change, LAZIEST_UPDATE))
+
+
 class Counter:
     def __init__(self, point: Point, state: CounterState, report: Callable[[float, str], None]) -> None:
         self.state = state
@@ -80,7 +85,7 @@ class Counter:
         if state.held and (value < state.held[-1][1] or state.held[0][1] < state.value <= value):
             state.held.clear()
         if not state.held:
-            if advance == 0 or 0 < advance <= self._usual(state.rate, elapsed, value):
+            if advance == 0 or 0 < advance <= self._usual(state.rate, _waited(state.time, state.moved, time), value):
                 if advance:
                     state.floor = math.inf
                 return [self._accept(time, value, advance)]
@@ -146,7 +151,7 @@ class Counter:
 
     def _most(self, ceiling: float, since: float, moved: float, sample: Sample) -> float:
         time, value = sample
-        return ceiling * max(time - since, min(time - moved, _LAZIEST_UPDATE)) + self._slack(value)
+        return ceiling * _waited(since, moved, time) + self._slack(value)
 
     def _new_track(self, most: float, rate: float, final: bool) -> list[Mark]:
         state, held, point = self.state, self.state.held, self._point

@@ -1,6 +1,6 @@
 """From devices' readings to components' flows, aligned in time."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 
@@ -101,6 +101,7 @@ class Flows:
         edges: set[float] = set()
         for trace in self.traces.values():
             edges |= boundaries(trace.pieces())
+            edges.update([row[0] for row in trace.rows])  # a lone reading too, since a batch may end there
         for meter in self._meters.values():
             edges |= boundaries(meter.state.stretches)
         return edges
@@ -163,16 +164,19 @@ class Flows:
             frames[name] = Frame(times, values, shapes, hours)
         return frames, singles
 
-    def bridges(self, until: float) -> Iterator[Bridge]:
-        """The gaps that have ended by `until`, as amounts of the flows that their meters feed."""
+    def bridges(self, until: float) -> list[Bridge]:
+        """The gaps found before `until`, in that order, as amounts of the flows that their meters feed."""
+        found = []
         for key, meter in self._meters.items():
             if meter.state.gaps:
-                ended = [gap for gap in meter.state.gaps if gap.end <= until]
-                meter.state.gaps = [gap for gap in meter.state.gaps if gap.end > until]
-                for gap in ended:
-                    for feed in self._feeds.get(key, ()):
-                        if sums := self._amounts(gap, meter, *feed):
-                            yield Bridge(gap.start, gap.end, sums)
+                found += [(gap, key) for gap in meter.state.gaps if gap.found < until]
+                meter.state.gaps = [gap for gap in meter.state.gaps if gap.found >= until]
+        return [
+            Bridge(gap.start, gap.end, sums)
+            for gap, key in sorted(found, key=lambda each: each[0].found)
+            for feed in self._feeds.get(key, ())
+            if (sums := self._amounts(gap, self._meters[key], *feed))
+        ]
 
     def _amounts(self, gap: Gap, meter: Meter, name: str, role: str, index: int) -> dict[str, float]:
         component, source = self._site.plant[name], self._site.sources[name][role]

@@ -19,10 +19,10 @@ class Bridge:
     def slots(self) -> Iterator[int]:
         return (start for start in range(slot_start(self.start), slot_start(self.end) + 1, SLOT) if start < self.end)
 
-    def before(self, time: float) -> "Bridge":
-        end = min(self.end, time)
-        share = (end - self.start) / (self.end - self.start)
-        return Bridge(self.start, end, {key: amount * share for key, amount in self.sums.items()})
+    def within(self, start: float, end: float) -> "Bridge":
+        start, end = max(self.start, start), min(self.end, end)
+        share = (end - start) / (self.end - self.start)
+        return Bridge(start, end, {key: amount * share for key, amount in self.sums.items()})
 
 
 def term_key(key: str, index: int, count: int) -> str:

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from gateway.accounting.columns import NAN, Column
-from gateway.accounting.counter import Counter, Mark
+from gateway.accounting.counter import LAZIEST_UPDATE, Counter, Mark
+from gateway.accounting.slots import SLOT
 from gateway.accounting.trace import GAP_STEPS, Row
 
 _MAX_HOLES = 200
@@ -24,6 +25,7 @@ class Gap(NamedTuple):
     end: float
     forward: float
     reverse: float
+    found: float  # when the counters showed it
 
 
 @dataclass(slots=True)
@@ -37,6 +39,8 @@ class MeterState:
     has_power: bool = False
     runs_backwards: bool = False
     coarse: bool = False
+    still: bool = False  # whether the counters stood at the last reading
+    lazy: bool = False  # whether they stand for a while and then catch up
     anchor: tuple[Mark, Mark] | None = None  # both counters, when they last agreed on a time
     waiting: tuple[list[Mark], list[Mark]] = field(default_factory=lambda: ([], []))
     interrupted: bool = False
@@ -88,8 +92,10 @@ class Meter:
         if state.has_power:
             guess = (state.rate + rate) / 2
             state.rate = rate
-            if (marks := self._agreed()) and marks[-1][0].time == row.time:
-                self._hold_to(marks[-1], before, latest, guess)
+            if (marks := self._agreed()) and marks[-1][0].time == row.time and not self._lags(marks[-1]):
+                # A correction may take back what this slot has gained since the anchor, so no slot turns negative.
+                in_slot = min(state.positive, max(0.0, rate) * (row.time % SLOT or SLOT) / self._per_second / 2)
+                self._hold_to(marks[-1], before, max(latest, in_slot) if state.lazy else latest, guess)
         else:
             self._follow(accounted_until)
 
@@ -153,7 +159,10 @@ class Meter:
         state.waiting = ([*map(moved, state.waiting[0])], [*map(moved, state.waiting[1])])
         state.holes = [(start + seconds, end + seconds) for start, end in state.holes]
         state.stretches = [(start + seconds, end + seconds, *rest) for start, end, *rest in state.stretches]  # type: ignore[misc]
-        state.gaps = [gap._replace(start=gap.start + seconds, end=gap.end + seconds) for gap in state.gaps]
+        state.gaps = [
+            gap._replace(start=gap.start + seconds, end=gap.end + seconds, found=gap.found + seconds)
+            for gap in state.gaps
+        ]
         for _, counter in self.counters:
             counter.shift(seconds)
 
@@ -210,7 +219,7 @@ class Meter:
             if any(new.seams > was.seams and new.total == was.total for new, was in zip(marks, old, strict=True)):
                 continue
             if interrupted or end - start > state.patience or start < accounted_until:
-                state.gaps.append(Gap(start, end, forward, reverse))
+                state.gaps.append(Gap(start, end, forward, reverse, state.time or end))
                 state.rate = NAN
                 continue
             if forward or reverse:
@@ -219,6 +228,17 @@ class Meter:
                 state.coarse = ticks and end - start < 300 and step / (end - start) > _COARSE_QUANTUM
             state.rate = (forward - reverse) * self._per_second / (end - start)
             state.stretches.append((start, end, state.rate, not state.coarse))
+
+    def _lags(self, marks: tuple[Mark, Mark]) -> bool:
+        """Whether these marks are stale. A counter that is updated every few minutes is right only when it moves."""
+        state = self.state
+        if not state.anchor:
+            return False
+        moved = marks[0].total + marks[1].total - state.anchor[0].total - state.anchor[1].total
+        if moved:
+            state.lazy = state.still and moved > 3 * self._step()
+        state.still = not moved
+        return state.still and state.lazy and not state.holes and marks[0].time - state.anchor[0].time < LAZIEST_UPDATE
 
     def _step(self) -> float:
         step = self.counters[0][1].step
@@ -274,4 +294,4 @@ class Meter:
         state.drift += forward - reverse
         for start, end in holes:
             share = (end - start) / seconds
-            state.gaps.append(Gap(start, end, forward * share, reverse * share))
+            state.gaps.append(Gap(start, end, forward * share, reverse * share, state.time or end))

@@ -60,7 +60,8 @@ class Ledger:
             if slot.start not in stored:
                 changed.append(slot)
             elif fill_from(own := stored[slot.start], slot):
-                changed.append(self._settled(own))
+                self._balance.settle(own)
+                changed.append(own)
         return self._write(changed)
 
     def save_open(self, slot: Slot | None, until: float | None, state: bytes) -> None:
@@ -115,23 +116,13 @@ class Ledger:
         return {slot.start: Slot(slot.start, slot.parts, slot.revision + 1) for slot in found if slot.start in wanted}
 
     def _bridge(self, bridges: list[Bridge], touched: dict[int, Slot]) -> None:
-        filled = {}
         for bridge in bridges:
             stored = self._stored([start for start in bridge.slots() if start not in touched])
             for start in bridge.slots():
                 slot = touched.get(start) or stored.get(start) or Slot(start)
                 if fill(slot, bridge):
-                    touched[start] = filled[start] = slot
-        for slot in filled.values():
-            self._settled(slot)
-
-    def _settled(self, slot: Slot) -> Slot:
-        parts, slot.parts = slot.parts, []
-        for part in parts:
-            if part.seconds:
-                self._balance.settle(part)
-            slot.add(part)
-        return slot
+                    self._balance.settle(slot)
+                    touched[start] = slot
 
     def _write(self, changed: Iterable[Slot]) -> list[Slot]:
         slots = sorted(changed, key=lambda slot: slot.start)
