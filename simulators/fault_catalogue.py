@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from simulators.servers import server_kind
+
 DEVICE = ("device",)
 _FIELDS = ("pv", "pvt", "solar_thermal")
 _THERMAL = ("pvt", "solar_thermal")
@@ -51,6 +53,27 @@ FAULTS = {
     "counter_wrap": FaultKind(DEVICE, "the counters jump to just below this limit, and wrap", 1e4, "1", True),
     "daily_counter": FaultKind(DEVICE, "the counters restart each day at this hour, UTC", 0, "1", True),
     "replaced_meter": FaultKind(DEVICE, "the counters carry on from this figure", 12, "1", True),
+    "asleep": FaultKind(DEVICE, "an inverter with no output shows only its counters and its sleeping state"),
     "offline": FaultKind(DEVICE, "the device is off the bus, and keeps counting: a long gap"),
     "skewed": FaultKind(DEVICE, "the device is read this much later than the others", 1, "s"),
 }
+
+_BUSES = {"Modbus": "modbus-tcp", "M-Bus": "mbus", "OPC UA": "opc.tcp", "MQTT": "mqtt", "1-Wire": "w1"}
+
+
+def fault_tables() -> dict[str, list[tuple[str, ...]]]:
+    """Rows for people to read, under their titles."""
+    named = [(_with_default(name, kind), kind) for name, kind in FAULTS.items()]
+    tables: dict[str, list[tuple[str, ...]]] = {
+        "Components": [(name, ", ".join(kind.on), kind.meaning) for name, kind in named if kind.on != DEVICE],
+        "Any device": [(name, kind.meaning) for name, kind in named if kind.on == DEVICE],
+    }
+    for title, scheme in _BUSES.items():
+        tables[f"{title} devices"] = [row for row in server_kind(scheme).FAULTS.items() if row[0] not in FAULTS]
+    return tables
+
+
+def _with_default(name: str, kind: FaultKind) -> str:
+    if kind.unit == "share":
+        return f"{name}={kind.default:.0%}"
+    return f"{name}={kind.default:g}{kind.unit.strip('1')}" if kind.unit else name

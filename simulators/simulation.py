@@ -1,11 +1,12 @@
 """A site's simulated plant with its devices: readings over any span of time, and the truth behind them."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from operator import attrgetter
+from itertools import repeat
 
 import numpy as np
+from numpy.typing import NDArray
 
 from drivers import Reading
 from gateway.site.load import Site
@@ -13,6 +14,7 @@ from simulators.faults import FaultPlan, site_faults
 from simulators.plant.plant import Plant
 from simulators.plant.signals import Series, Signals
 from simulators.plant.truth import true_sums
+from simulators.plant.weather import Staging
 from simulators.settings import Sky, simulation_settings
 from simulators.wiring.complete import Completer
 from simulators.wiring.display import Display
@@ -33,21 +35,24 @@ class Shown:
     times: Series
     values: Values
 
-    def rows(self) -> list[dict[str, float]]:
-        if not self.values:
-            return [{} for _ in self.times]
-        names, table = list(self.values), np.array(list(self.values.values())).T
-        if np.isnan(table).any():
-            return [{n: v for n, v in zip(names, row, strict=True) if v == v} for row in table.tolist()]
-        return [dict(zip(names, row, strict=False)) for row in table.tolist()]
+    def rows(self) -> Iterator[dict[str, float]]:
+        # Made one at a time: a list of them would keep the garbage collector busy.
+        names, columns = list(self.values), [column.tolist() for column in self.values.values()]
+        table = zip(*columns, strict=True) if columns else repeat((), len(self.times))
+        rows = map(dict, map(zip, repeat(names), table))
+        if any(np.isnan(column).any() for column in self.values.values()):
+            return ({name: value for name, value in row.items() if value == value} for row in rows)
+        return rows
+
+    def only(self, keep: NDArray[np.bool_]) -> "Shown":
+        return Shown(self.times[keep], {name: column[keep] for name, column in self.values.items()})
 
 
 class Simulation:
     """The same site, seed, start and calls give the same readings.
 
     `seed`, `weather` and `mismatch` default to the site file's `simulation:`, and `faults` adds to its faults.
-    Their times count from `origin`, by default the start. `spell` sets the days' mean temperature, as (time, degC).
-    Raises InputError.
+    Their times count from `origin`, by default the start. Raises InputError.
     """
 
     def __init__(
@@ -60,7 +65,7 @@ class Simulation:
         weather: Sky | None = None,
         mismatch: float | None = None,
         origin: float | None = None,
-        spell: Sequence[tuple[float, float]] = (),
+        staging: Staging | None = None,
     ) -> None:
         given = {"seed": seed, "weather": weather, "mismatch": mismatch}
         settings = simulation_settings(site).model_copy(update={k: v for k, v in given.items() if v is not None})
@@ -69,10 +74,10 @@ class Simulation:
         self.faults = FaultPlan(site_faults(site, settings.faults, faults), start if origin is None else origin)
         for fault in self.faults.faults:
             refuse_idle(site, fault)
-        self.plant = Plant(site, settings, self.faults, spell)
+        self._plant = Plant(site, settings, self.faults, staging or Staging())
         self._completers = {name: Completer(site, name, settings.seed) for name in site.devices}
         self._displays = {name: Display(site, name, settings.seed, self.faults) for name in site.devices}
-        self.plant.run(start - _RUN_IN * _LONGEST_STEP, _LONGEST_STEP, _RUN_IN, 1)
+        self._plant.run(start - _RUN_IN * _LONGEST_STEP, _LONGEST_STEP, _RUN_IN, 1)
 
     def readings(self, seconds: float, step: float | None = None) -> Iterator[Reading]:
         """Every device's readings in order of time, from `time` up to but not including `time + seconds`.
@@ -89,17 +94,12 @@ class Simulation:
         while remaining > 0:
             count = min(remaining, _CHUNK // block * block)
             remaining -= count
-            batch = [
-                reading
-                for name, shown in self.advance(fine, count, strides, block).items()
-                for reading in self._as_readings(name, shown, strides[name] * fine)
-            ]
-            yield from sorted(batch, key=attrgetter("time"))
+            yield from self._merged(self.advance(fine, count, strides, block), fine, strides)
 
     def advance(self, step: float, count: int, strides: dict[str, int], block: int = 1) -> dict[str, Shown]:
         """Moves on by `count` steps. Each device is polled once in its stride of steps, aligned to the clock."""
         site = self.site
-        signals = self.plant.run(self.time, step, count, block)
+        signals = self._plant.run(self.time, step, count, block)
         self.time += step * count
         self.truth = {key: self.truth.get(key, 0.0) + more for key, more in true_sums(site, signals).items()}
         mismeasure(site, signals, self.faults)
@@ -112,13 +112,19 @@ class Simulation:
         late = np.ceil(self.faults.level(device, "skewed", signals.times) / signals.step)
         first = round(signals.times[0] / signals.step)
         polls = np.flatnonzero((first + np.arange(len(late)) - late) % stride == 0)
-        return Shown(signals.times[polls], self._displays[device].show(values, signals, polls, stride * signals.step))
+        poll = max(stride * signals.step, self.site.devices[device].spec.poll)
+        return Shown(signals.times[polls], self._displays[device].show(values, signals, polls, poll))
 
-    def _as_readings(self, device: str, shown: Shown, poll: float) -> list[Reading]:
-        spans = any(point.per_interval for point in self.site.devices[device].description.points.values())
-        offline = self.faults.level(device, "offline", shown.times).tolist()
-        return [
-            Reading(device, time, row, poll, (time - poll, time) if spans else None)
-            for time, row, gone in zip(shown.times.tolist(), shown.rows(), offline, strict=True)
-            if not gone
-        ]
+    def _merged(self, shown: dict[str, Shown], step: float, strides: dict[str, int]) -> Iterator[Reading]:
+        streams, times = [], [np.empty(0)]
+        for device, each in shown.items():
+            if self.faults.of(device, "offline"):
+                each = each.only(self.faults.level(device, "offline", each.times) == 0)
+            moments, poll = each.times.tolist(), strides[device] * step
+            by_interval = any(point.per_interval for point in self.site.devices[device].description.points.values())
+            spans = [(time - poll, time) if by_interval else None for time in moments]
+            streams.append(map(Reading, repeat(device), moments, each.rows(), repeat(poll), spans))
+            times.append(each.times)
+        owners = np.repeat(np.arange(len(streams)), [len(each) for each in times[1:]] or 0)
+        order = owners[np.argsort(np.concatenate(times), kind="stable")]
+        return (next(streams[owner]) for owner in order.tolist())

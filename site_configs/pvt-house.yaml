@@ -1,6 +1,7 @@
 # The demo's site, all invented: a house with PVT, a ground-source heat pump and a battery. In summer the roof's spare
 # heat goes back into the boreholes.
 site: {id: pvt-house, timezone: Europe/Zurich, latitude: 47.0, longitude: 8.3, t_ambient: controller.outdoor}
+poll: 2s
 
 devices:
   inverter:      {url: "modbus-tcp://127.0.0.1:15201", profile: sunspec}

@@ -16,7 +16,7 @@ from simulators.plant.generators import Machine, kind_of
 from simulators.plant.habits import TAPS, Demand
 from simulators.plant.signals import Loop, Signals
 from simulators.plant.stores import Stores
-from simulators.plant.weather import Weather
+from simulators.plant.weather import Staging, Weather
 from simulators.settings import SimulationSettings
 
 _USUAL_LOAD = 6000.0  # W
@@ -32,12 +32,10 @@ def location(site: Site) -> tuple[float, float]:
 
 
 class Plant:
-    def __init__(
-        self, site: Site, settings: SimulationSettings, faults: FaultPlan, spell: Sequence[tuple[float, float]] = ()
-    ) -> None:
+    def __init__(self, site: Site, settings: SimulationSettings, faults: FaultPlan, staging: Staging) -> None:
         self._site, self._faults = site, faults
         latitude, longitude = location(site)
-        self.weather = Weather(settings.seed, latitude, longitude, settings.weather, spell)
+        self._weather = Weather(settings.seed, latitude, longitude, settings.weather, staging)
         specs = site.components(Generator)
         largest = max((spec.rated_power or 0 for spec in specs.values()), default=0)
         load = settings.heat_load or largest / _RESERVE or _USUAL_LOAD
@@ -56,7 +54,7 @@ class Plant:
         """Moves on by `count` steps. The thermal plant takes `block` of them at a time."""
         signals = Signals(start + step * np.arange(count, dtype=float), step, block)
         faults, stores, building = self._faults, self._stores, self._building
-        weather = self.weather.at(signals.block_middles)
+        weather = self._weather.at(signals.block_middles)
         for role in ("t_ambient", "wind", "humidity"):
             signals.values["site", role] = signals.smooth(getattr(weather, role))
         signals.values["site", "irradiance"] = signals.smooth(weather.horizontal)

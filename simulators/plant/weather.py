@@ -16,6 +16,7 @@ DAY = 86400.0
 _YEAR = 365.2422 * DAY
 _COLDEST = 20 * DAY  # into the year, in the north
 _SUN_GRID = 1800.0  # between these positions the sun's direction is interpolated, to 0.1 degrees
+_CLEARING = ((-4 * 3600, -2 * 3600, 120, 300), (1.2, -0.1, -0.1, 0.3))  # seconds, and the most cloud then
 _CLOUD_COVER = {"mixed": (-0.25, 1.15), "fair": (0.15, 0.3), "clear": (-1.0, -1.0), "overcast": (2.0, 2.0)}
 
 
@@ -29,14 +30,18 @@ class Conditions:
     humidity: Series
 
 
-class Weather:
-    """`spell` replaces the season's daily mean temperature by a line through pairs of time and degC."""
+@dataclass(frozen=True, slots=True)
+class Staging:
+    """Weather to order: the days' mean temperature as pairs of time and degC, and a time from which it is sunny."""
 
-    def __init__(
-        self, seed: int, latitude: float, longitude: float, sky: Sky, spell: Sequence[tuple[float, float]] = ()
-    ) -> None:
-        self.sky = sky
-        self._latitude, self._longitude, self._spell = latitude, longitude, spell
+    temperatures: Sequence[tuple[float, float]] = ()
+    sunny_at: float | None = None
+
+
+class Weather:
+    def __init__(self, seed: int, latitude: float, longitude: float, sky: Sky, staging: Staging) -> None:
+        self._sky = sky
+        self._latitude, self._longitude, self._staging = latitude, longitude, staging
         self._fronts = Drift(seed, "fronts", 0.9 * DAY)
         self._banks = Drift(seed, "cloud banks", 900)
         self._puffs = Drift(seed, "clouds", 130)
@@ -44,8 +49,10 @@ class Weather:
         self._wind = Drift(seed, "wind", 0.3 * DAY)
 
     def at(self, times: Series) -> Conditions:
-        least, most = _CLOUD_COVER[self.sky]
+        least, most = _CLOUD_COVER[self._sky]
         cover = least + (most - least) * self._fronts(times)
+        if self._staging.sunny_at is not None and self._sky == "mixed":
+            cover = np.minimum(cover, np.interp(times - self._staging.sunny_at, *_CLEARING))
         puffs = self._puffs(times)
         shade = np.clip((cover - 0.6 * self._banks(times) - 0.4 * puffs) / 0.16 + 0.5, 0, 1)
         cover = np.clip(cover, 0, 1)
@@ -63,8 +70,8 @@ class Weather:
         )
 
     def _daily_mean(self, times: Series) -> Series:
-        if self._spell:
-            return np.interp(times, *np.array(self._spell).T)
+        if self._staging.temperatures:
+            return np.interp(times, *np.array(self._staging.temperatures).T)
         winter = np.cos(2 * pi * (times - _COLDEST) / _YEAR)
         return 26.5 - 0.006 * self._latitude**2 - 0.19 * self._latitude * winter + 9 * (self._air(times) - 0.5)
 
