@@ -194,7 +194,7 @@ class Accountant:
         return self._drafts[start]
 
     def _close(self, before: float) -> Changes:
-        """Gaps are filled only into finished slots, in the order they were found, so that batches make no difference."""
+        """Gaps are filled only into finished slots, in the order found, so that batches make no difference."""
         changes, self._changes = self._changes, Changes()
         for start in sorted(self._drafts):
             if start < before:
