@@ -2,6 +2,7 @@
 
 from gateway.indicators import heat
 from gateway.indicators.declaration import Group
+from gateway.indicators.electricity import one_way
 from gateway.indicators.formulas import Ratio, Total
 from gateway.indicators.plant import Member
 from gateway.indicators.sums import HOURS
@@ -53,11 +54,11 @@ GRIDS.declare(
 )  # fmt: skip
 GRIDS.declare(
     "imported", "kWh", "Imported", "electricity taken through this meter", "",
-    lambda grid: Total(grid.sum("imported")), instant=True,
+    lambda grid: Total(one_way(grid.plant, grid.sum("imported"))), instant=True,
 )  # fmt: skip
 GRIDS.declare(
     "exported", "kWh", "Exported", "electricity fed in through this meter", "",
-    lambda grid: Total(grid.sum("exported")), instant=True,
+    lambda grid: Total(one_way(grid.plant, grid.sum("exported"))), instant=True,
 )  # fmt: skip
 BATTERIES.declare(
     "electricity", "kWh", "Net discharge", "discharged - charged", "",

@@ -11,7 +11,7 @@ from gateway.indicators.electricity import household_demand, household_own_suppl
 from gateway.indicators.formulas import NEVER, Lifetime
 from gateway.indicators.plant import Plant
 from gateway.indicators.purchases import Weigh, cost
-from gateway.indicators.sums import ZERO, Sum, given
+from gateway.indicators.sums import ZERO, Sum, given, lacking
 
 LIFETIME = Group("Over the plant's life", whole_site)
 
@@ -95,6 +95,8 @@ def _thermal_cost(plant: Plant, of_cold: bool) -> Lifetime:
         share = Sum(constant=1 - (shares.cooling or 0) - (shares.electricity or 0))
     product = heat.useful_cold(plant) if of_cold else heat.useful_heat(plant)
     sharing = product if shares.cooling is None else heat.useful(plant)
+    if shares.cooling is None and heat.has_cooling(plant):
+        sharing = sharing.noting(lambda _: "carries the cost of cooling too; `investment.shares.cooling` divides it")
 
     def per_kwh(bought: float, upkeep: float, own: float, every: float, outlay: float, annuity: float) -> float | str:
         if own <= 0 or every <= 0:
@@ -102,14 +104,16 @@ def _thermal_cost(plant: Plant, of_cold: bool) -> Lifetime:
         return (outlay / annuity + upkeep) / own + bought / every
 
     yearly = purchases.by_system(plant, cost), purchases.upkeep(plant) * share, product, sharing
-    return Lifetime(per_kwh, *yearly, settings=(_outlay(plant) * share + share * 0, _at_rate(plant, _annuity)))
+    return Lifetime(
+        per_kwh, *yearly, settings=(_outlay(plant) * share + lacking(*share.lacks), _at_rate(plant, _annuity))
+    )
 
 
 def _electricity_cost(plant: Plant) -> Lifetime:
     stated = plant.assessment.investment.shares.electricity
     share = given(stated if plant.has_system else 1.0, "assessment.investment.shares.electricity")
     running = purchases.upkeep(plant) * share - purchases.export_credit(plant, cost)
-    outlay = _outlay(plant) * share + share * 0
+    outlay = _outlay(plant) * share + lacking(*share.lacks)
     return _levelised(plant, running, outlay, household_own_supply(plant), "no solar electricity for the household")
 
 
