@@ -31,12 +31,6 @@ class ScaledPoint(Settings):
     step: Annotated[Number, Field(gt=0)] | None = None
     daily: bool = False
 
-    @field_validator("unit")
-    @classmethod
-    def _known_unit(cls, unit: str) -> str:
-        parse_unit(unit)
-        return unit
-
     @field_validator("missing", mode="before")
     @classmethod
     def _one_or_many(cls, missing: object) -> object:
@@ -44,10 +38,14 @@ class ScaledPoint(Settings):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
+        try:
+            is_counter = self._unit.standard in COUNTER_UNITS
+        except ValueError as error:
+            raise invalid(str(error), "unit") from None
         if self.scale == 0:
             raise invalid("cannot be 0", "scale")
         for key in ("rollover", "step", "daily"):
-            if getattr(self, key) and self._unit.standard not in COUNTER_UNITS:
+            if getattr(self, key) and not is_counter:
                 raise invalid("is for counters of energy or volume only", key)
         return self
 

@@ -5,7 +5,7 @@ import asyncio
 from drivers.base import DeviceSpec
 from drivers.errors import DeviceError
 from drivers.mbus.master import GarbledError, Master, SilenceError
-from drivers.mbus.points import values_of
+from drivers.mbus.points import describe_points, values_of
 from drivers.mbus.settings import MbusSettings, endpoint_of
 from drivers.mbus.telegram import Header, Telegram
 
@@ -27,6 +27,7 @@ class _Meter:
     def __init__(self, master: Master, settings: MbusSettings, timeout: float) -> None:
         self._master = master
         self._settings = settings
+        self._points = describe_points(settings)
         self._timeout = timeout
         self._header: Header | None = None
         self._pause = 0.0
@@ -34,8 +35,12 @@ class _Meter:
         self._error = ""
 
     async def read(self) -> dict[str, float]:
-        if values := values_of(await self._readout(), self._settings.points):
+        sent = values_of(await self._readout(), self._settings.points)
+        values = {name: sent[name] for name in self._points if name in sent}
+        if values.keys() - {"error"}:
             return values
+        if others := ", ".join(name for name in sent if name != "error"):
+            raise DeviceError(f"the meter sends only {others}; set `kind: other` to read them")
         raise DeviceError("the meter answers, but with no valid present value")
 
     async def identify(self) -> dict[str, str]:

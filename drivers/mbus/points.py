@@ -12,12 +12,19 @@ if TYPE_CHECKING:
     from drivers.mbus.telegram import Telegram
 
 _COUNTERS = ("energy", "volume")
+# What a meter sends is not known beforehand, and every point that is described becomes an entity downstream.
+_USUAL = {
+    "heat_meter": ("energy", "energy_reverse", "power", "volume", "flow", "t_supply", "t_return", "error"),
+    "electricity_meter": ("energy", "energy_reverse", "power", "voltage", "current", "error"),
+    "sensor": ("temperature", "humidity", "pressure", "error"),
+}
 _STATUS_FAULTS = 0x1C  # power low, permanent error, temporary error
 
 
 def describe_points(settings: MbusSettings) -> dict[str, Point]:
     check_names(settings.points)
     units = UNITS | {f"{name}_reverse": UNITS[name] for name in _COUNTERS}
+    units = {name: units[name] for name in _USUAL.get(settings.kind, units)}
     units |= {name: UNITS[choice.quantity] for name, choice in settings.points.items()}
     return {name: Point(unit, step=settings.energy_step if unit == "kWh" else None) for name, unit in units.items()}
 

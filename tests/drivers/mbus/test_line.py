@@ -140,6 +140,14 @@ async def test_a_chosen_record_is_read(url):
 
 
 @virtual_time
+async def test_the_kind_chooses_the_points(url):
+    room = {"temperature": -3.25, "humidity": 45.5}
+    async with serving(served(meter(url), room)), attached(meter(url), meter(url, kind="sensor")) as (heat, sensor):
+        assert await sensor.read() == room | {"error": 0}
+        assert "sends only temperature, humidity" in await outcome(heat)
+
+
+@virtual_time
 async def test_probing_and_searching_a_line(url):
     numbers = {3: 10_000_001, 4: 10_000_002, 0: 68_123_456, 254: 68_923_456}
     meters = [served(meter(url, unit_id=address), PLANT, serial=serial) for address, serial in numbers.items()]
