@@ -158,7 +158,7 @@ class BlockReader:
                     self._absent.pop(block, None)
                 except RefusedError as error:
                     self._refusal = error.with_traceback(None)
-                    if error.is_about_the_request and (pieces := self._learn(block, now)):
+                    if error.may_be_a_hole and (pieces := self._learn(block, now)):
                         blocks[index : index + 1] = pieces
                         continue
             index += 1

@@ -55,6 +55,11 @@ class RefusedError(DeviceError):
         """The unit lacks some of the registers, or takes fewer at a time."""
         return self.code in (1, 2, 3)
 
+    @property
+    def may_be_a_hole(self) -> bool:
+        """Some units call a register that they lack a "device failure"."""
+        return self.is_about_the_request or self.code == 4
+
 
 def endpoint_of(spec: DeviceSpec) -> Endpoint:
     if spec.scheme == "modbus-rtu":

@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 
 from drivers.errors import unknown
 from drivers.modbus.framing import MOST_REGISTERS
-from drivers.modbus.points import Address, Check, OrderRegister, Placed, PointSpec, Probe, Raw, Rule, Some
+from drivers.modbus.points import Check, OrderRegister, Placed, PointSpec, Probe, Raw, Rule, Some
 from drivers.modbus.registers import NumberField, NumberType, Order, Table
 from drivers.scaling import Kind
 from drivers.settings import Duration, Number, Settings, invalid, measured_in
@@ -19,7 +19,8 @@ _MEASURED = re.compile(
 )
 _FIXED_UNITS = {"power": "W", "energy": "kWh", "energy_reverse": "kWh"}
 
-Pause = Annotated[float, Field(ge=0, le=60), measured_in("s")]
+_Base = Annotated[int, Field(ge=0, le=65000)]
+_Pause = Annotated[float, Field(ge=0, le=60), measured_in("s")]
 
 
 class Choice(Settings):
@@ -33,7 +34,7 @@ class Choice(Settings):
 class VendorBattery(Settings):
     """Batteries outside the SunSpec chain. The points' addresses count from each base."""
 
-    bases: Some[Address]
+    bases: Some[_Base]
     points: dict[Literal["power", "energy", "energy_reverse", "soc"], PointSpec]
 
 
@@ -47,7 +48,7 @@ class Quirks(Settings):
 
 
 class SunSpec(Settings):
-    bases: Some[Address] = (40000, 0, 50000)
+    bases: Annotated[Some[_Base], Field(min_length=1, max_length=10)] = (40000, 0, 50000)
     makers: dict[str, Quirks] = Field(default_factory=dict)  # by the start of the maker's name
 
     def quirks(self, maker: str) -> Quirks:
@@ -69,8 +70,8 @@ class Profile(Settings):
     max_registers: Annotated[int, Field(ge=1, le=MOST_REGISTERS)] = MOST_REGISTERS
     max_gap: Annotated[int, Field(ge=0, le=MOST_REGISTERS)] = 32
     merge: bool = True
-    delay: Pause = 0.0
-    connect_delay: Pause = 0.0
+    delay: _Pause = 0.0
+    connect_delay: _Pause = 0.0
     timeout: Duration | None = None
     min_poll: Duration | None = None
 

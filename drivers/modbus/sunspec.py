@@ -129,7 +129,10 @@ class SunSpecSource:
         """Inverters with no battery may meet the question with silence; after one such failed read it is dropped."""
         if self._battery_bases.get(base, True):
             try:
-                return await self._two_registers(address) is not None
+                return bool(await self._unit.read("holding", address, 2))
+            except RefusedError as error:
+                if not error.may_be_a_hole:
+                    raise
             except NoAnswerError:
                 self._battery_bases[base] = base not in self._battery_bases or base in self._batteries
                 if self._battery_bases[base]:

@@ -11,7 +11,6 @@ from simulators.servers.modbus.units import ProfileUnit
 FAULTS = wire.FAULTS | {
     "exception": "requests get an exception reply (argument: its code, default 6, busy)",
     "hole": "a request that spans an unused register is refused",
-    "sentinel": 'points read "no value" (argument: one point, default all)',
     "moving_scale": "scale registers change from one request to the next",
     "word_order": "the words of every number are the other way round",
 }

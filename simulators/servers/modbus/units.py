@@ -45,8 +45,6 @@ class ProfileUnit:
         if self._profile.sunspec and not self._measured.issuperset(values):
             self._measured.update(values)
             self._lay_out()
-        if "sentinel" in self.faults:
-            values = {name: value for name, value in values.items() if self.faults["sentinel"] not in ("", name)}
         coarser = "moving_scale" in self.faults and self._requests % 2 == 0
         image = self._fixed | self._encoder.encode(values, coarser=coarser, words_swapped="word_order" in self.faults)
         return image if "hole" in self.faults else self._filler | image

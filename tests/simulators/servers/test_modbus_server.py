@@ -51,12 +51,13 @@ async def test_hybrid_shows_the_pv_that_it_was_given(profile, battery):
 
 
 @virtual_time
-async def test_switches_for_numbers():
-    meter = served(spec_for(profile="abb-b23"), {"power": 0.01, "energy": 5.009}, word_order="")
+async def test_swapped_words_and_no_value():
+    values = {"power": 0.01, "energy": 5.009}
+    meter = served(spec_for(profile="abb-b23"), values, word_order="")
     async with simulated(meter) as (_, device):
         assert (await device.read())["power"] == 655.36
         meter.faults.clear()
-        meter.faults["sentinel"] = "power"
+        del values["power"]
         assert await device.read() == {"energy": 5}
 
 
