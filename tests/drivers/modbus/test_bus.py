@@ -194,10 +194,11 @@ async def test_nothing_but_reads_is_ever_sent(tmp_path, scheme):
 async def test_refusal_of_one_register_costs_only_its_point(code):
     class Faults(dict):
         def __contains__(self, name):
-            address, count = struct.unpack(">xHH", server.requests[-1][1]) if server and server.requests else (0, 0)
+            address, count = struct.unpack(">xHH", asked[-1][1]) if asked else (0, 0)
             return name == "exception" and address <= 1 < address + count
 
     unit = ImageUnit(registers("holding", (0, "u16", 5, 6, 7)), Faults(exception=code))
-    server = None
+    asked = []
     async with imaged(unit, points={f"p{n}": {"address": n, "type": "uint16"} for n in range(3)}) as (server, device):
+        server.requests = asked
         assert await device.read() == {"p0": 5, "p2": 7}
