@@ -20,9 +20,8 @@ _ROLES = {
     "heat_per_kelvin": ("heat", *_LOOP),
     "irradiation_t_mean": ("irradiance", *_LOOP),
     "heat_running": ("heat", "electricity"),
-    "electricity_running": ("electricity",),
     **{f"{flow}_cooling": (flow, "cooling") for flow in ("electricity", "fuel", "drive_heat")},
-    **dict.fromkeys(("imported", "exported", "charged", "discharged", "starts"), ("electricity",)),
+    **dict.fromkeys(("imported", "exported", "charged", "discharged"), ("electricity",)),
     **dict.fromkeys(("occupied", "too_cold", "too_warm", "heating_discomfort", "cooling_discomfort"), ("temperature",)),
 }
 

@@ -46,6 +46,10 @@ def _has_gross(plant: Plant) -> bool:
     return plant.has_system or bool(plant.assessment.embodied)
 
 
+def _knows_import(plant: Plant) -> bool:
+    return plant.has("grid_import")
+
+
 _NOTHING = "no energy provided"
 
 # fmt: off
@@ -74,15 +78,15 @@ PRIMARY.declare(
 )
 PRIMARY.declare(
     "grid_factor_total", "1", "Grid factor, total", "non-renewable + renewable factor of grid electricity",
-    "SH AUX23", lambda p: Total(p.total_factor(ELECTRICITY)),
+    "SH AUX23", lambda p: Total(p.total_factor(ELECTRICITY)), when=_knows_import,
 )
 PRIMARY.declare(
     "grid_factor_nonrenewable", "1", "Grid factor, non-renewable", "as set in `factors`, like those of the fuels",
-    "SH AUX24", lambda p: Total(p.factor(ELECTRICITY, "nonrenewable")),
+    "SH AUX24", lambda p: Total(p.factor(ELECTRICITY, "nonrenewable")), when=_knows_import,
 )
 PRIMARY.declare(
     "grid_factor_renewable", "1", "Grid factor, renewable", "as set in `factors`, like those of the fuels",
-    "SH AUX25", lambda p: Total(p.factor(ELECTRICITY, "renewable")),
+    "SH AUX25", lambda p: Total(p.factor(ELECTRICITY, "renewable")), when=_knows_import,
 )
 
 LIFE_CYCLE.declare(

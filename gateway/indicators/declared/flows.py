@@ -1,5 +1,7 @@
 """What went through each component."""
 
+from typing import Any
+
 from gateway.indicators import heat
 from gateway.indicators.declaration import Group
 from gateway.indicators.electricity import one_way
@@ -48,30 +50,22 @@ _flow("fuel", "Fuel", "fuel energy, or volume x heating value", "SH AUX03")
 _flow("drive_heat", "Drive heat", "heat that drives a sorption unit", "")
 _flow("source_heat", "Source heat", "heat metered at a heat pump's source", "")
 
-GRIDS.declare(
-    "electricity", "kWh", "Net import", "imported - exported", "",
-    lambda grid: Total(grid.sum("electricity")), instant=True, signed=True,
-)  # fmt: skip
-GRIDS.declare(
-    "imported", "kWh", "Imported", "electricity taken through this meter", "",
-    lambda grid: Total(one_way(grid.plant, grid.sum("imported"))), instant=True,
-)  # fmt: skip
-GRIDS.declare(
-    "exported", "kWh", "Exported", "electricity fed in through this meter", "",
-    lambda grid: Total(one_way(grid.plant, grid.sum("exported"))), instant=True,
-)  # fmt: skip
-BATTERIES.declare(
-    "electricity", "kWh", "Net discharge", "discharged - charged", "",
-    lambda battery: Total(battery.sum("electricity")), instant=True, signed=True,
-)  # fmt: skip
-BATTERIES.declare(
-    "charged", "kWh", "Charged", "electricity into the battery", "",
-    lambda battery: Total(battery.sum("charged")), instant=True,
-)  # fmt: skip
-BATTERIES.declare(
-    "discharged", "kWh", "Discharged", "electricity out of the battery", "",
-    lambda battery: Total(battery.sum("discharged")), instant=True,
-)  # fmt: skip
+
+def _two_way(group: Group[Any], id: str, title: str, formula: str) -> None:
+    def bind(member: Member[Component]) -> Total:
+        amount = member.sum(id)
+        return Total(one_way(member.plant, amount) if id in ("imported", "exported") else amount)
+
+    group.declare(id, "kWh", title, formula, "", bind, instant=True, signed=id == "electricity")
+
+
+_two_way(GRIDS, "electricity", "Net import", "imported - exported")
+_two_way(GRIDS, "imported", "Imported", "electricity taken through this meter")
+_two_way(GRIDS, "exported", "Exported", "electricity fed in through this meter")
+_two_way(BATTERIES, "electricity", "Net discharge", "discharged - charged")
+_two_way(BATTERIES, "charged", "Charged", "electricity into the battery")
+_two_way(BATTERIES, "discharged", "Discharged", "electricity out of the battery")
+
 BATTERIES.declare(
     "soc", "%", "State of charge", "mean over time", "",
     lambda battery: Ratio(battery.sum("soc"), HOURS, "no data"), instant=True,

@@ -6,6 +6,7 @@ from gateway.indicators.formulas import Ratio, Total
 from gateway.indicators.heat import Unit
 from gateway.indicators.sums import ZERO, Sum
 from gateway.site.assessment.factors import DRIVE_HEAT, ELECTRICITY
+from gateway.site.sources import taps
 
 GENERATORS = Group("Heat pumps and boilers", lambda plant: plant.generators)
 
@@ -20,6 +21,19 @@ def is_electric_heat_pump(unit: Unit) -> bool:
 def _efficiency(unit: Unit, output: Sum, used: Sum, empty: str) -> Ratio:
     """Left out of `now` in stand-by, where the heat still in the pipes would give any number."""
     return Ratio(output, used, empty).now_while(unit.optional("running"))
+
+
+def _by_running(unit: Unit, quantity: str) -> Sum:
+    """A sum that depends on telling running from stand-by, which a logger's means may be too long for."""
+    site = unit.plant.site
+    role = "fuel" if heat.burns_fuel(unit) else "electricity"
+    amount = unit.sum(quantity, role)
+    logged = any(site.devices[tap.device].spec.scheme == "file" for tap in taps(site.sources[unit.name].get(role, ())))
+    return amount.noting(_within_rows) if logged and not unit.plant.stated else amount
+
+
+def _within_rows(_: object) -> str:
+    return "from a logger's rows: starts and stops within a row are not seen"
 
 
 def _primary_spf(unit: Unit, source: Sum = ZERO) -> Ratio:
@@ -40,7 +54,7 @@ GENERATORS.declare(
 )
 GENERATORS.declare(
     "cop_running", "1", "COP while running", "heat / electricity, while the input is above `running_above`",
-    "D1 15", lambda u: Ratio(u.sum("heat_running"), u.sum("electricity_running"), "it did not run"),
+    "D1 15", lambda u: Ratio(u.sum("heat_running"), _by_running(u, "electricity_running"), "it did not run"),
     when=is_electric_heat_pump, instant=True,
 )
 GENERATORS.declare(
@@ -65,10 +79,10 @@ GENERATORS.declare(
 )
 GENERATORS.declare(
     "running_hours", "h", "Running time", "time with the input above `running_above`",
-    "", lambda u: Total(u.sum("running", "fuel" if heat.burns_fuel(u) else "electricity")),
+    "", lambda u: Total(_by_running(u, "running")),
 )
 GENERATORS.declare(
     "starts", "starts", "Starts", "times that the input rose above `running_above`",
-    "", lambda u: Total(u.sum("starts", "fuel" if heat.burns_fuel(u) else "electricity")),
+    "", lambda u: Total(_by_running(u, "starts")),
 )
 # fmt: on

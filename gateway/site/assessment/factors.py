@@ -1,10 +1,11 @@
 """Primary energy and emission factors per delivered kWh: the published sets, and a site's own."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
-from pydantic import ConfigDict, Field, model_validator
+from pydantic import Field
 
 from drivers.settings import Number, Settings
+from gateway.site.assessment.values import NamedSet
 
 ELECTRICITY = "electricity"
 EXPORT = "export"
@@ -47,18 +48,12 @@ class CarrierFactors(Settings):
     biofuel: bool | None = None
 
 
-class Factors(Settings):
+class Factors(NamedSet):
     """A set's name, or `set` and carriers with the factors that differ from it."""
 
-    model_config = ConfigDict(extra="allow")
     __pydantic_extra__: dict[str, CarrierFactors]
 
     set: Literal["iso52000", "kbob2016"] = "iso52000"
-
-    @model_validator(mode="before")
-    @classmethod
-    def _name_alone(cls, data: Any) -> Any:
-        return {"set": data} if isinstance(data, str) else data
 
     @property
     def own(self) -> dict[str, CarrierFactors]:

@@ -1,11 +1,11 @@
 """The values that a site's indicators should reach."""
 
-from typing import Any, Literal, Self
+from typing import Literal, Self
 
-from pydantic import ConfigDict, model_validator
+from pydantic import model_validator
 
 from drivers.settings import Settings, invalid
-from gateway.site.assessment.values import Fraction
+from gateway.site.assessment.values import Fraction, NamedSet
 
 
 class Target(Settings):
@@ -22,18 +22,12 @@ class Target(Settings):
         return self
 
 
-class Targets(Settings):
+class Targets(NamedSet):
     """A set's name, or `set` and targets by `id` or `component.id`."""
 
-    model_config = ConfigDict(extra="allow")
     __pydantic_extra__: dict[str, Target]
 
     set: Literal["sunhorizon", "sunhorizon_tertiary"] | None = None
-
-    @model_validator(mode="before")
-    @classmethod
-    def _name_alone(cls, data: Any) -> Any:
-        return {"set": data} if isinstance(data, str) else data
 
     @property
     def own(self) -> dict[str, Target]:

@@ -116,6 +116,12 @@ def test_an_import_from_daily_net_rows_says_that_it_is_understated():
     assert "understated" in through_accounting(plant, 24 * HOUR, pv=[9, 9], grid=[-5, 5])["site.grid_import"]["reason"]
 
 
+def test_starts_from_a_loggers_rows_say_what_they_miss():
+    figures = through_accounting({"hp": {"type": "heat_pump", "electricity": "log.hp"}}, HOUR, hp=[0, 900])
+    assert figures["hp.running_hours"]["value"] == 1
+    assert "within a row" in figures["hp.starts"]["reason"]
+
+
 def test_pv_production_is_not_whole_while_one_field_is_silent():
     plant = HOUSE | {"shed": {"type": "pv", "electricity": "log.shed"}}
     figures = through_accounting(plant, 900, pv=[4000, 4000], shed=[2000, None], load=[0, 0])
