@@ -1,8 +1,8 @@
 """Sensors and meters that publish to the loopback broker at their URL. If none is there, one is started."""
 
 import asyncio
+import contextlib
 import json
-import logging
 import time
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -35,7 +35,7 @@ class _Publishers:
         ages = [settings.max_age_of(point) for _, settings in self._devices for point in settings.points.values()]
         self._ticker = Ticker(min(min(ages) / 3, *(device.spec.poll / 2 for device in devices), 2.0), self._publish)
         self._retained: dict[str, str] = {}
-        self._broker: Any = None
+        self._broker = contextlib.AsyncExitStack()
 
     async def start(self) -> None:
         host, port = self._login.host, self._login.port
@@ -61,28 +61,16 @@ class _Publishers:
         self._retain({})
         self._client.disconnect()
         await asyncio.to_thread(self._client.loop_stop)
-        if self._broker:
-            await self._broker.shutdown()
+        await self._broker.aclose()
 
     async def _start_broker(self) -> None:
         if self._login.tls:
             raise SunledgerError(f"start a broker at {self._login.address}; the built-in one has no TLS")
         try:
-            from amqtt.broker import Broker
-            from amqtt.errors import BrokerError
+            from simulators.broker import embedded_broker
         except ImportError:
             raise SunledgerError(f"start a broker at {self._login.address}, or install sunledger[demo]") from None
-        for name in ("amqtt", "transitions"):
-            logging.getLogger(name).setLevel(logging.CRITICAL)
-        host = loopback(self._login.host)
-        bind = f"[{host}]:{self._login.port}" if ":" in host else f"{host}:{self._login.port}"
-        anyone = {"amqtt.plugins.authentication.AnonymousAuthPlugin": {"allow_anonymous": True}}
-        broker = Broker({"listeners": {"default": {"type": "tcp", "bind": bind}}, "plugins": anyone})
-        try:
-            await broker.start()
-        except BrokerError:
-            raise SunledgerError(f"cannot start a broker at {self._login.address}") from None
-        self._broker = broker
+        await self._broker.enter_async_context(embedded_broker(self._login.port))
 
     async def _publish(self) -> None:
         live: dict[str, Any] = {}

@@ -64,10 +64,14 @@ class Subscriber:
                 self.power[name] = None
 
     async def sees(self, name, power, why):
-        deadline = asyncio.get_running_loop().time() + 90
-        while self.power[name] != power:
-            assert asyncio.get_running_loop().time() < deadline, f"{name} {why}: {self.power[name]} is not {power}"
-            await asyncio.sleep(0.02)
+        await until(lambda: self.power[name] == power, f"a power of {power} from {name} {why}")
+
+
+async def until(condition, what):
+    deadline = asyncio.get_running_loop().time() + 90
+    while not condition():
+        assert asyncio.get_running_loop().time() < deadline, f"timed out waiting for {what}"
+        await asyncio.sleep(0.02)
 
 
 @contextlib.asynccontextmanager
@@ -132,3 +136,14 @@ async def test_every_input_recovers_from_each_fault_and_publishes_no_wrong_value
         assert set(published) <= set(powers)
         assert published == sorted(published)
         assert {values["energy"] for values in readings if "energy" in values} == {1230}
+
+
+async def test_the_simulate_command_serves_the_same_site_and_the_daemon_outlives_it(tmp_path):
+    names = ["inverter", "hp_power", "hp_heat", "plc", "main"]
+    with site_with_broker(tmp_path) as (path, broker), running(SUNLEDGER, "run", path, "--state-dir", tmp_path / "s"):
+        async with subscribed(broker, names) as subscriber:
+            with running(SUNLEDGER, "simulate", path, "--fault", "hp_heat:coarse_counter") as simulator:
+                await until(lambda: None not in subscriber.power.values(), "every device")
+            await until(lambda: set(subscriber.power.values()) == {None}, "every device to go missing")
+    assert simulator.returncode == 0
+    assert {values["energy"] % 10 for values in subscriber.readings["hp_heat"]} == {0}
