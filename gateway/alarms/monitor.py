@@ -7,6 +7,7 @@ from zlib import crc32
 
 from drivers import SettingError
 from drivers.errors import unknown
+from gateway.accounting.accountant import Accountant
 from gateway.accounting.expected import EXPECTED_ELECTRICITY, EXPECTED_HEAT
 from gateway.accounting.slots import SLOT, Slot, Totals
 from gateway.alarms.devices import Offline, Stuck, stuck_rules
@@ -17,6 +18,7 @@ from gateway.alarms.rule import Moment, MomentRule, Rule, SlotRule, State
 from gateway.alarms.yields import ElectricityYield, HeatYield
 from gateway.daemon.alarms import Severity
 from gateway.indicators import Catalogue
+from gateway.site import Site
 from gateway.site.sources import taps
 
 _SLOT_RULES = (
@@ -80,6 +82,12 @@ class Monitor:
         sources = (source for role, source in self._site.sources[name].items() if role != "wind")
         points = {(tap.device, tap.point) for source in sources for tap in taps(source)}
         return [rule for rule in self.rules if isinstance(rule, Stuck) and (rule.device, rule.point) in points]
+
+
+def check_alarms(site: Site) -> None:
+    """Raises InputError if `alarms:` names a point, an indicator or an alarm that the site does not have."""
+    if site.settings.alarms.thresholds or site.settings.alarms.disabled:
+        Monitor(Catalogue(site, Accountant(site).keys))
 
 
 def _rules(catalogue: Catalogue) -> Iterator[Rule]:

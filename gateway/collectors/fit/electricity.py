@@ -11,7 +11,7 @@ import numpy as np
 from gateway.collectors.electrical import electrical_power
 from gateway.collectors.field import FieldModel
 from gateway.collectors.fit.outcome import NoFitError, Outcome, days_left_out, require_enough, rounded
-from gateway.collectors.fit.regression import Array, Mask, Regression, choose, ordinary, regress
+from gateway.collectors.fit.regression import Array, Mask, Regression, choose, regress, set_aside_outliers
 from gateway.collectors.fit.samples import Node, Sampler, Samples
 from gateway.site.collector import Collector
 
@@ -45,8 +45,7 @@ def fit_electricity(
     measured = samples.means(samples.column(role)) / rating
     impossible = _impossible(model)
     design = _Design(model_for, sheet, samples, measured)
-    if first := design.fit(()):
-        design.kept = ordinary(first, measured)
+    set_aside_outliers(design.kept, lambda: design.fit(()), measured)
     fit = cache(design.fit)
     optional = [name for name in _TERMS if name != "derate" and name not in impossible]
     choice = choose(optional, fit, _unphysical, _determined)

@@ -12,7 +12,7 @@ import numpy as np
 
 from gateway.collectors.field import FieldModel
 from gateway.collectors.fit.outcome import NoFitError, Outcome, days_left_out, require_enough, rounded
-from gateway.collectors.fit.regression import Array, Mask, Regression, choose, ordinary, regress
+from gateway.collectors.fit.regression import Array, Mask, Regression, choose, regress, set_aside_outliers
 from gateway.collectors.fit.samples import Node, Sampler, Samples
 from gateway.collectors.modifiers import b0_modifier
 from gateway.collectors.thermal import ThermalModel, thermal_power
@@ -43,8 +43,9 @@ def fit_heat(model: FieldModel, sampler: Sampler, area: float, zone: ZoneInfo) -
     impossible = _impossible(model, samples)
     optional = [name for name in _OPTIONAL if name not in impossible]
     design = _Design(samples, measured, ThermalModel.of(model.sheet.model_copy(update={"eta0_b": 1.0})))
-    if first := design.fit(tuple(name for name in ("b0", "a3", "a4", "a5") if name in optional)):
-        design.kept = ordinary(first, measured)
+    usual = tuple(name for name in ("b0", "a3", "a4", "a5") if name in optional)
+    set_aside_outliers(design.kept, lambda: design.fit(usual), measured)
+    if first := design.fit(usual):
         design.settle(first)
     choice = choose(optional, design.fit, _unphysical)
     fitted = choice and design.fit(choice[0])

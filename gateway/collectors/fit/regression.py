@@ -79,10 +79,19 @@ def regress(columns: Mapping[str, Array], target: Array) -> Regression | None:
     return Regression(columns, target, dict(zip(columns, values.tolist(), strict=True)), covariance, residuals)
 
 
-def ordinary(fitted: Regression, measured: Array) -> Mask:
-    """False for samples so far from the fit that something was wrong then, such as snow or a tripped inverter."""
-    misses = np.abs(fitted.residuals - np.median(fitted.residuals))
-    return np.asarray(misses <= max(8 * np.median(misses), 0.15 * np.quantile(np.abs(measured), 0.95)))
+def set_aside_outliers(kept: Mask, fit: Callable[[], Regression | None], measured: Array) -> None:
+    """Clears `kept` where something was plainly wrong, such as snow or a tripped inverter. `fit` goes by `kept`.
+
+    The worst outliers bend the fit towards the lesser ones, so it takes several rounds.
+    """
+    gross = 0.15 * np.quantile(np.abs(measured), 0.95)
+    for _ in range(4):
+        if (fitted := fit()) is None:
+            return
+        misses = np.abs(fitted.residuals - np.median(fitted.residuals))
+        if (ordinary := misses <= max(8 * np.median(misses), gross)).all():
+            return
+        kept[kept.copy()] = ordinary
 
 
 def subsets(names: Sequence[str]) -> Iterator[tuple[str, ...]]:
