@@ -16,6 +16,7 @@ MAX_BYTES = 1_000_000
 MAX_DEPTH = 20
 MAX_VALUES = 200_000  # after aliases are expanded
 
+_TOO_DEEP = f"nested deeper than the limit of {MAX_DEPTH} levels"
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
 _INTEGER = re.compile(r"[-+]?(?:0|[1-9][0-9]{0,30})|[-+]?0[xX][0-9a-fA-F]{1,16}")
@@ -70,6 +71,7 @@ def _read(path: Path) -> str:
         raise InputError(f"larger than the limit of {MAX_BYTES // 1_000_000} MB", path)
     text = raw.decode(detect_encoding(raw), errors=LEGACY_BYTES)
     text = re.sub(r"\r+\n?", "\n", text.rstrip("\x1a\0")).replace("\u00a0", " ").replace("\ufeff", "")
+    text = re.sub(r"(?m)^```\w* *$", "", text)  # copied from a page with its code fence
     if bad := re.search("[\0-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ufffe\uffff]", text):
         line = text.count("\n", 0, bad.start()) + 1
         raise InputError(f"holds the control character {ord(bad[0]):#04x}; is this a text file?", path, line)
@@ -81,6 +83,8 @@ def _syntax_error(error: yaml.MarkedYAMLError, text: str, path: Path) -> InputEr
     mark = error.problem_mark
     line = mark.line + 1 if mark else 1
     fix = "check the indentation, and put quotes around text that holds ':', '#', ',' or brackets"
+    if "nesting" in (error.problem or ""):  # libyaml looks ahead, and may meet its own limit first
+        return InputError(_TOO_DEEP, path, line)
     if re.match(r" *\t", [*text.split("\n"), ""][line - 1]):
         fix = "indent with spaces, not tabs"
     elif error.context_mark and re.search("flow|quoted|simple key", error.context or ""):
@@ -125,7 +129,7 @@ class _Builder:
     def _value(self, event: Any, keys: KeyPath) -> object:
         before = self._count
         if len(keys) > MAX_DEPTH:
-            raise self._error(f"nested deeper than the limit of {MAX_DEPTH} levels", event)
+            raise self._error(_TOO_DEEP, event)
         value: object
         if isinstance(event, yaml.AliasEvent):
             if event.anchor not in self._anchors:
@@ -156,15 +160,15 @@ class _Builder:
     def _mapping(self, keys: KeyPath) -> dict[str, object]:
         items: dict[str, object] = {}
         merged: dict[str, object] = {}
-        event: Any
-        last_key, last_end = "", -2
+        last_key, last_text, last_end = "", "", -2
         while not isinstance(event := next(self._events), yaml.MappingEndEvent):
             if not isinstance(event, yaml.ScalarEvent):
                 raise self._error("expected a plain name as the key; put quotes around ${...}", event)
+            start: Any = event.start_mark
             key, first = event.value, next(self._events)
             value = self._value(first, (*keys, key))
-            if value is None and key[:1].isdigit() and event.start_mark.index == last_end + 1:
-                items[last_key] = f"{items[last_key]},{key}"  # {area: 26,6}: YAML ends the value at the decimal comma
+            if value is None and key[:1].isdigit() and start.index == last_end + 1:
+                items[last_key] = f"{last_text},{key}"  # {area: 26,6}: YAML ends the value at the decimal comma
             elif key == "<<":
                 for base in value if isinstance(value, list) else [value]:
                     if not isinstance(base, dict):
@@ -174,6 +178,7 @@ class _Builder:
                 raise self._error(f"'{key}' is given twice (first on line {self.lines[(*keys, key)]})", event)
             else:
                 items[key] = value
-                self.lines[(*keys, key)] = event.start_mark.line + 1
-                last_key, last_end = key, first.end_mark.index
+                self.lines[(*keys, key)] = start.line + 1
+                last_key, last_text = key, getattr(first, "value", "")
+                last_end = first.end_mark.index if last_text[-1:].isdigit() else -2
         return merged | items

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from drivers.errors import unknown
 
 COUNTER_UNITS = frozenset({"kWh", "m3", "kWh/m2"})
+DIGIT_GROUPING = re.compile(r"(?<=\d)[\s'’](?=\d{3}(?!\d))")  # the marks in 1 234 and 1'234
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,13 +53,21 @@ _FACTORS: dict[str, dict[str, float]] = {
 _UNITS = {name: Unit(standard, factor) for standard, names in _FACTORS.items() for name, factor in names.items()}
 _UNITS |= {"K": Unit("degC", 1, -273.15), "degF": Unit("degC", 5 / 9, -160 / 9)}
 
-_NUMBER = r"[-+]?(?:\d[\d.,]*|\.\d+)(?:[eE][-+]?\d+)?"
+_OTHER_NAMES = {
+    "W": "watt watts", "kW": "kWth kWel", "kWh": "kWhth kWhel", "degC": "oC", "degF": "F", "K": "degK Kelvin",
+    "m3": "cbm", "l": "litre litres liter liters", "m3/h": "m3/hr cbm/h", "l/h": "l/hr", "m2": "qm sqm",
+    "W/m2": "Wm-2 W/qm", "s": "second seconds", "min": "minute minutes", "h": "hr hour hours", "d": "day days",
+}  # fmt: skip
+_ALIASES = {other.lower(): name for name, others in _OTHER_NAMES.items() for other in others.split()}
+
+_NUMBER = r"[-+\u2212]?(?:\d[\d.,]*|\.\d+)(?:[eE][-+]?\d+)?"
 
 
 def parse_unit(text: str) -> Unit:
     """Case is free, except in the prefix of `mW` and `MW` and their like. Raises ValueError."""
     name = unicodedata.normalize("NFKC", text.replace("º", "°")).replace("°", "deg")
-    name = re.sub(r"[\s^·]", "", name)
+    name = re.sub(r"[\s^·_*]", "", name).replace("\u2212", "-")
+    name = _ALIASES.get(name.lower(), name)
     if name in _UNITS:
         return _UNITS[name]
     alike = [each for each in _UNITS if each.lower() == name.lower()]
@@ -75,7 +84,7 @@ def parse_number(value: object) -> float:
     """A finite number, also with a decimal comma. Raises ValueError."""
     if isinstance(value, bool) or not isinstance(value, int | float | str):
         raise ValueError("expected a number")
-    text = str(value).strip().replace("\u2212", "-")
+    text = DIGIT_GROUPING.sub("", str(value)).strip().replace("\u2212", "-")
     if re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", text):
         raise ValueError(f"'{text}' could be {text.replace(',', '.')} or {text.replace(',', '')}; write one of those")
     try:
@@ -90,7 +99,9 @@ def parse_number(value: object) -> float:
 def parse_quantity(value: object, standard: str, *, bare: bool = True) -> float:
     """A number and its unit, such as `4,48 kW`, in the `standard` unit. `bare` allows the number alone."""
     number, name = value, ""
-    if isinstance(value, str) and (match := re.fullmatch(rf"({_NUMBER})\s*(\D.*)?", value.strip())):
+    if isinstance(value, str) and (
+        match := re.fullmatch(rf"({_NUMBER})\s*(\D.*)?", DIGIT_GROUPING.sub("", value).strip())
+    ):
         number, name = match[1], match[2] or ""
     amount = parse_number(number)
     usual = ", ".join(list(_FACTORS[standard])[:6])
