@@ -4,12 +4,13 @@ from drivers.base import Connection, Description, DeviceSpec
 from drivers.errors import SettingError
 from drivers.file.recording import Recording
 from drivers.file.settings import read_settings
+from drivers.scaling import describe_points
 
 __all__ = ["Recording", "connect", "describe"]
 
 
 def describe(spec: DeviceSpec) -> Description:
-    return Description(spec.url, {name: point.describe() for name, point in read_settings(spec).points.items()})
+    return Description(spec.url, describe_points(read_settings(spec).points))
 
 
 def connect(spec: DeviceSpec) -> Connection:

@@ -14,6 +14,7 @@ from drivers.file.settings import FileSettings
 from drivers.file.stamps import day_comes_first
 from drivers.file.tables import Row
 
+_PATIENCE = 3  # batches for which a column may still speak for itself, once the others have
 _DECLARED_MARK = re.compile(r"decimal ?point (comma|dot|point)", re.I)
 _ORDER_IN_FORMAT = re.compile(r"%([dm])([-./]) ?%[dm][-./] ?%[Yy]")
 _DECLARED_ORDER = re.compile(r"\b(?:(dd?|tt)[-./]mm?|mm?[-./]dd?)[-./](?:yy|jj)", re.I)
@@ -106,7 +107,9 @@ def _proven_order(layout: Layout) -> bool | None:
 def _proven_mark(layout: Layout, column: int) -> str | None:
     """By the column itself, else by the others if they agree. A constant, such as a version, proves nothing."""
     others: set[str] = set()
-    for rows in _sound_rows(layout):
+    for count, rows in enumerate(_sound_rows(layout)):
+        if others and count > _PATIENCE:
+            break
         if own := proven_marks(row[column] for row in rows):
             return commonest(own)
         for index in range(layout.filled) if not others else ():

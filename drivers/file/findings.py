@@ -7,6 +7,7 @@ from pathlib import Path
 
 LINES_PER_FILE = 1 << 32  # a row's origin is its file's index times this, plus its line
 _EXAMPLES = 5
+_ONE_OFFSET = "; if the logger keeps one offset all year, set `timezone` to that, such as Etc/GMT-1 for UTC+1"
 
 
 class Finding(Enum):
@@ -14,10 +15,8 @@ class Finding(Enum):
     REPEAT = "{rows} dropped for repeating another"
     CONFLICT = "{rows} with the time of another but other values; those values are left out"
     STRAY = "{rows} skipped for a time far from all the others"
-    SKIPPED_HOUR = (
-        "{rows} skipped for a time that the clock change leaves out; if the logger keeps one offset all year, "
-        "set `timezone` to that, such as Etc/GMT-1 for UTC+1"
-    )
+    SKIPPED_HOUR = "{rows} skipped for a time that the clock change leaves out" + _ONE_OFFSET
+    HOUR_ONCE = "{rows} in an hour that the clock change repeats but the file does not" + _ONE_OFFSET
     REPEATED_HOUR = "{rows} skipped in the hour that the clock change repeats, with nothing to tell which pass is meant"
     UNREADABLE = "{point}: {rows} with text that is no number, taken as missing"
     SENTINEL = "{point}: {rows} with a number that stands for no value, taken as missing"

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 
 from drivers.errors import InputError, SettingError
@@ -18,6 +19,7 @@ from drivers.file.timecolumn import TimeColumns, guess_time, stamp_in
 MAX_TITLE_ROWS = 200
 
 _SAMPLE = 60  # rows below the titles
+_HEAD_SIZE = 2_000_000  # characters
 _ENTITY = ("entity_id", "entity", "statistic_id")
 _STATE = ("state", "value")
 
@@ -71,7 +73,7 @@ class _Head:
 def find_layout(path: Path, settings: FileSettings) -> Layout:
     names = [point.column for point in settings.points.values() if point.column]
     heads = []
-    for table in open_tables(path, [*names, *settings.time.column], settings.encoding, settings.sheet):
+    for table in open_tables(path, [*names, *settings.time.columns], settings.encoding, settings.sheet):
         heads.append(head := _read_head(table, names))
         if head.found == len(head.names) and _stamp_rows(head, settings) > 1:
             return _lay_out(head, settings)
@@ -83,13 +85,14 @@ def find_layout(path: Path, settings: FileSettings) -> Layout:
 def _read_head(table: Table, names: list[str]) -> _Head:
     lines: list[int] = []
     rows: list[Row] = []
+    size = 0
     with closing(table.batches()) as batches:
-        for numbers, batch in batches:
-            for line, row in zip(numbers, batch, strict=True):
-                if len(rows) < MAX_TITLE_ROWS + _SAMPLE and "".join(row).strip():
-                    lines.append(line)
-                    rows.append(row)
-            if len(rows) == MAX_TITLE_ROWS + _SAMPLE:
+        for line, row in (each for batch in batches for each in zip(*batch, strict=True)):
+            if (text := "".join(row)).strip():
+                lines.append(line)
+                rows.append(row)
+                size += len(text) + len(row)
+            if len(rows) == MAX_TITLE_ROWS + _SAMPLE or size > _HEAD_SIZE:
                 break
     for above in _title_blocks(rows):
         wanted = names or [next((n for n in each if titles.find(n, above)), each[0]) for each in (_ENTITY, _STATE)]
@@ -113,15 +116,15 @@ def _title_blocks(rows: list[Row]) -> Iterator[list[Row]]:
 
 
 def _stamp_rows(head: _Head, settings: FileSettings) -> int:
-    rows = head.rows[head.below :][:_SAMPLE]
+    rows = head.rows[head.below :][:20]
     return sum(len(row) > 1 and any(kind_of(cell, settings.time.format) for cell in row) for row in rows)
 
 
 def _find_time(head: _Head, settings: FileSettings) -> TimeColumns:
-    if settings.time.column:
+    if settings.time.columns:
         try:
             width = max(map(len, head.rows))
-            return tuple(titles.column_of(name, head.rows[: head.below + 3], width) for name in settings.time.column)
+            return tuple(titles.column_of(name, head.rows[: head.below + 3], width) for name in settings.time.columns)
         except ValueError as error:
             raise SettingError(f"{head.table.path.name}: {error}", "time", "column") from None
     above, rows = head.rows[: head.below], head.rows[head.below :]
@@ -148,11 +151,8 @@ def _filled(row: Row) -> int:
 
 def _lay_out(head: _Head, settings: FileSettings) -> Layout:
     time = _find_time(head, settings)
-    kinds = {
-        index: kind
-        for index in range(head.below, len(head.rows))
-        if (kind := kind_of(stamp_in(head.rows[index], time), settings.time.format))
-    }
+    found = (kind_of(stamp_in(row, time), settings.time.format) for row in head.rows[head.below :])
+    kinds = dict(islice(((index, kind) for index, kind in enumerate(found, head.below) if kind), _SAMPLE))
     if not kinds:
         raise _no_stamps(head, time)
     first = min(kinds)

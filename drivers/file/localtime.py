@@ -111,6 +111,10 @@ class LocalClock:
         change = self._change
         lead = rows[0][0] - before if before is not None and 0 < change.start - before < _NEAR else None
         trail = after - rows[-1][0] if after is not None and 0 < after - change.end < _NEAR else None
+        if lead is not None and trail is not None and 0.5 < lead / trail < 2:
+            for row in rows:
+                if row[0] < change.end and change.end - change.start >= lead:
+                    self._report(Finding.HOUR_ONCE, row[1])
         is_second = None if lead is None and trail is None else trail is not None and (not lead or lead > 1.5 * trail)
         return [
             True if row[0] == change.end else bool(is_second) if row[0] == change.start else is_second for row in rows

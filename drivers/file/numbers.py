@@ -4,9 +4,10 @@ import math
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Sequence
+from functools import lru_cache
 
 from drivers.file.tables import Stored, clean
-from drivers.units import Unit, parse_unit
+from drivers.units import DIGIT_GROUPING, Unit, parse_unit
 
 _TRUTH = dict.fromkeys(("on", "true", "yes", "open", "ein", "an", "ja", "wahr", "vrai", "waar"), 1.0)
 _TRUTH |= dict.fromkeys(("off", "false", "no", "closed", "aus", "nein", "falsch", "faux", "onwaar"), 0.0)
@@ -14,7 +15,6 @@ _NO_VALUE = re.compile(
     r"[-–—_?*./]*|[-+]?(?:nan\w*|inf|infinity)|#.*|n[./]?[adv]\.?|null|none|nil|unavailable|unknown|undefined|missing"
     r"|no data|no value|err|error|offline|invalid"
 )
-_GROUPS = re.compile(r"(?<=\d)[ '’](?=\d{3}(?!\d))")
 _CELL = re.compile(r"(\(?)([-+]?) ?((?:\d[\d.,]*|[.,]\d+)(?:[eE][-+]?\d+)?)([-)]?) ?(\D.{0,9})?", re.A)
 _TWO_WAYS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _WRITTEN_WITH = {
@@ -23,11 +23,19 @@ _WRITTEN_WITH = {
 }
 
 
+@lru_cache(maxsize=256)
+def unit_named(text: str) -> Unit | None:
+    try:
+        return parse_unit(text) if 0 < len(text.strip()) < 10 else None
+    except ValueError:
+        return None
+
+
 def _normal(cell: str) -> str:
     text = clean(cell)
     if not text.isascii():
         text = unicodedata.normalize("NFKC", text.replace("º", "°")).replace("\u2212", "-")
-    return _GROUPS.sub("", text)
+    return DIGIT_GROUPING.sub("", text)
 
 
 def _digits(cell: str) -> str:
@@ -119,8 +127,8 @@ class NumberReader:
         number = float(match[3].replace("," if mark == "." else ".", "").replace(",", "."))
         if match[2] == "-" or match[4]:
             number = -number
-        if match[5] and (unit := parse_unit(match[5])) != self._unit:  # some exports switch between W and kW
-            if unit.standard != self._unit.standard:
+        if match[5] and (unit := unit_named(match[5])) != self._unit:  # some exports switch between W and kW
+            if unit is None or unit.standard != self._unit.standard:
                 raise ValueError(cell)
             number = (unit.convert(number) - self._unit.offset) / self._unit.factor
         return number if math.isfinite(number) else None

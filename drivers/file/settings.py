@@ -2,74 +2,54 @@
 
 import codecs
 import re
+from dataclasses import replace
 from datetime import UTC, datetime
-from typing import Annotated, Any, Literal, Self
+from typing import Any, Literal, Self
 from zoneinfo import ZoneInfo, available_timezones
 
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import field_validator, model_validator
 
 from drivers.base import DeviceSpec, Point
 from drivers.errors import SettingError, unknown
-from drivers.settings import Duration, Number, Settings, invalid, validate
+from drivers.scaling import ScaledPoint
+from drivers.settings import Duration, Settings, invalid, validate
 from drivers.units import COUNTER_UNITS, Unit, parse_unit
 
 Stamps = Literal["instant", "start", "end", "change"]
 
 
-def _listed(value: Any) -> Any:
-    return value if isinstance(value, list | tuple) else [value]
-
-
-_OneOrMore = BeforeValidator(_listed, json_schema_input_type=list[str | float] | str | float)
-_Positive = Annotated[Number, Field(gt=0)]
-
-
-class PointSettings(Settings):
+class PointSettings(ScaledPoint):
     column: str | None = None
     entity: str | None = None
-    unit: str = ""
-    scale: Number = 1.0
-    missing: Annotated[tuple[Number, ...], _OneOrMore] = ()
     per_interval: bool = False
-    rollover: _Positive | None = None
-    step: _Positive | None = None
-    daily: bool = False
-
-    @field_validator("unit")
-    @classmethod
-    def _known_unit(cls, unit: str) -> str:
-        parse_unit(unit)
-        return unit
 
     @model_validator(mode="after")
-    def _consistent(self) -> Self:
+    def _readable(self) -> Self:
         if bool(self.column) == bool(self.entity):
             raise invalid("give either `column` or `entity`")
-        if self.scale == 0:
-            raise invalid("a scale of 0 would erase every value", "scale")
-        is_amount = self.conversion.standard in COUNTER_UNITS
-        for key in ("per_interval", "rollover", "step", "daily"):
-            if getattr(self, key) and not is_amount:
-                raise invalid("applies only to a unit of energy or volume, such as kWh or m3", key)
-            if getattr(self, key) and self.per_interval and key != "per_interval":
-                raise invalid("applies to a counter, but this point is `per_interval`", key)
+        if self.per_interval and self.conversion.standard not in COUNTER_UNITS:
+            raise invalid("is for amounts of energy or volume only, such as kWh or m3", "per_interval")
+        if self.per_interval and (self.rollover or self.step or self.daily):
+            raise invalid("an amount per row is no counter; remove `rollover`, `step` and `daily`", "per_interval")
         return self
 
     @property
     def conversion(self) -> Unit:
         """From the number in the file to the standard unit."""
         unit = parse_unit(self.unit)
-        return Unit(unit.standard, unit.factor * self.scale, unit.offset)
+        return Unit(unit.standard, unit.factor * self.scale, unit.convert(self.offset))
 
-    def describe(self) -> Point:
-        unit = self.conversion
-        rollover, step = (None if each is None else each * abs(unit.factor) for each in (self.rollover, self.step))
-        return Point(unit.standard, self.per_interval, rollover, step, self.daily)
+    def point(self) -> Point:
+        return replace(super().point(), per_interval=self.per_interval)
 
 
 class TimeSettings(Settings):
-    column: Annotated[tuple[str, ...], _OneOrMore] = ()
+    column: tuple[str, ...] | str = ()
     format: str | None = None
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return (self.column,) if isinstance(self.column, str) else self.column
 
     @field_validator("format")
     @classmethod

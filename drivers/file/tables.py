@@ -24,6 +24,9 @@ _SHEET_BATCH = 1000
 _CELL_LINES = 6  # that one quoted cell may take
 _SEPARATORS = ("\t", ";", ",", "|", " ")
 _CODE_PAGES = ("cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "gbk", "cp932", "cp949", "cp950", "cp850", "mac-roman")
+_ALIKE = 20  # rows with as many decimals each, after which one with fewer and no line end was cut off
+_CONTROLS = "".join(chr(code) for code in range(32) if chr(code) not in "\t\n\r\x1a\x1b")
+_NOISE = re.compile(rf"[{_CONTROLS[1:]}]|(?<![^\W\d]|\0)\0")  # NULs after a letter only pad a text
 STAMP_LIKE = re.compile(r"\d[-./]\d\d?[-./]\d|\d{10}")
 
 Row = list[str]
@@ -93,12 +96,30 @@ def _text_batches(path: Path, encoding: str, separator: str) -> Generator[Batch,
             lines = text.replace("\ufeff", "").removesuffix("\n").split("\n")
             numbers = range(first, first + len(lines))
             first += len(lines)
-            if '"' in text:
-                yield _split_quoted(numbers, lines, separator)
-            elif separator == " ":
-                yield numbers, [line.split() for line in lines]
-            else:
-                yield numbers, [line.split(separator) for line in lines]
+            batch = _split(numbers, lines, separator, has_quotes='"' in text)
+            if any(each in text for each in _CONTROLS) or not text.endswith("\n"):
+                _mark_damage(batch, separator, is_unfinished=not text.endswith("\n"))
+            yield batch
+
+
+def _split(numbers: range, lines: list[str], separator: str, has_quotes: bool) -> Batch:
+    if has_quotes:
+        return _split_quoted(numbers, lines, separator)
+    if separator == " ":
+        return numbers, [line.split() for line in lines]
+    return numbers, [line.split(separator) for line in lines]
+
+
+def _mark_damage(batch: Batch, separator: str, is_unfinished: bool) -> None:
+    """Make one cell of a row that holds binary noise or breaks off within a number, so that it counts as garbled."""
+    rows = batch[1]
+    for index, row in enumerate(rows):
+        if _NOISE.search((line := separator.join(row)).lstrip("\0")):
+            rows[index] = [line]
+    if is_unfinished and len(rows) > _ALIKE and all(rows[-_ALIKE - 1 :]):
+        *usual, last = (len(re.sub(r"^[^.,]*|\s", "", row[-1])) for row in rows[-_ALIKE - 1 :])
+        if min(usual) == max(usual) > last and rows[-1][-1][-1:].isdigit():
+            rows[-1] = [separator.join(rows[-1])]
 
 
 def _parse(lines: list[str], separator: str) -> list[Row]:
@@ -171,7 +192,7 @@ def _sheet_batches(path: Path, name: str) -> Generator[Batch, None, None]:
             if not rows:
                 return
             width = width or max(map(len, rows))
-            rows = [row if any(row[width:]) else (row + [""] * width)[:width] for row in rows]
+            rows = [row if not row or any(row[width:]) else (row + [""] * width)[:width] for row in rows]
             yield range(first, first + len(rows)), rows
             first += len(rows)
 

@@ -11,6 +11,7 @@ from drivers.file.tables import Row
 
 TimeColumns = tuple[int, ...]  # one column, or several that make up the stamp
 
+_ROWS = 120
 _ANY_TITLE = re.compile(r"time|dat[eu]|zeit|tijd|stamp|epoch|unix|utc|changed|updated|\b(?:ts|t|day|tag|start)\b", re.I)
 _TITLE_FOR = {
     "start": re.compile(r"start|begin|\b(?:from|von|van)\b", re.I),
@@ -36,7 +37,7 @@ def guess_time(
         return " ".join(each for column in columns for each in titles.above(column, above))
 
     def variety(columns: TimeColumns) -> int:
-        return len({stamp_in(row, columns) for row in rows})
+        return sum(bool(kind_of(stamp, pattern)) for stamp in {stamp_in(row, columns) for row in rows[:_ROWS]})
 
     # Any counter may look like seconds since 1970, so a number needs a title or a place that speaks for it.
     counts = [column for column, kind in kinds.items() if kind in ("epoch", "serial")]
@@ -46,18 +47,20 @@ def guess_time(
     for day in written + counts:
         for clock in (column for column, kind in kinds.items() if kind == "clock"):
             # Far from a date that never repeats, a time of day is something else, such as that of the day's peak.
-            belongs = abs(day - clock) == 1 or variety((day,)) < len(rows) / 2
+            belongs = abs(day - clock) == 1 or variety((day,)) < len(rows[:_ROWS]) / 2
             if belongs and any(kind_of(stamp_in(row, (day, clock)), pattern) for row in sample):
                 choices.append((day, clock))
-    most = max(map(variety, choices), default=0)
+    if len(choices) < 2:
+        return choices[0] if choices else ()
+    most = max(map(variety, choices))
 
     def rank(columns: TimeColumns) -> tuple[int, ...]:
         fitting = sum(bool(_TITLE_FOR[settings.meaning].search(title((column,)))) for column in columns)
         is_number = kinds[columns[0]] in ("epoch", "serial")
         is_local = kinds[columns[0]] != "offset"
-        return variety(columns) < most * 0.7, -fitting, is_number, is_local, columns[0], -len(columns)
+        return variety(columns) < most * 0.9, is_number, -fitting, is_local, columns[0], -len(columns)
 
-    return min(choices, key=rank, default=())
+    return min(choices, key=rank)
 
 
 def _kinds(rows: Sequence[Row], taken: Collection[int], pattern: str | None) -> dict[int, str]:

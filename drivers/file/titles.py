@@ -3,12 +3,12 @@
 import re
 import unicodedata
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from functools import lru_cache
 
 from drivers.errors import unknown
+from drivers.file.numbers import unit_named
 from drivers.file.tables import Row, clean
-from drivers.units import Unit, parse_unit
+from drivers.units import Unit
 
 _BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]\s*$")
 _NUMBERED = re.compile(r"(.*?)\s*#([1-9]\d{0,3})")
@@ -30,14 +30,7 @@ def _without_unit(title: str) -> str:
 
 def _unit_in(title: str) -> Unit | None:
     if match := _BRACKETED.search(title[:300]):
-        return _unit(match[1])
-    return None
-
-
-@lru_cache(maxsize=256)
-def _unit(text: str) -> Unit | None:
-    with suppress(ValueError):
-        return parse_unit(text) if 0 < len(text.strip()) < 8 else None
+        return unit_named(match[1])
     return None
 
 
@@ -81,6 +74,6 @@ def above(column: int, rows: Sequence[Row]) -> list[str]:
 def stated_unit(column: int, rows: Sequence[Row]) -> tuple[str, Unit] | None:
     """The unit that a title or a row of units gives a column, and that cell."""
     for title in reversed(above(column, rows)):
-        if unit := _unit_in(title) or _unit(title):
+        if unit := _unit_in(title) or unit_named(title):
             return title, unit
     return None

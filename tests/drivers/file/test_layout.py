@@ -26,6 +26,7 @@ SAVED = {
     "crlf": CLEAN.replace("\n", "\r\n"),
     "crcrlf": CLEAN.replace("\n", "\r\r\n"),
     "no last line end": CLEAN.rstrip(),
+    "zeros after a power cut": CLEAN.replace("41\n", "41\n\0\0\0") + "\0\0\0",
     "dos end mark": CLEAN + "\x1a",
     "semicolons": "sep=;\n" + CLEAN.replace(",", ";").replace(".", ","),
     "tabs": CLEAN.replace(",", "\t"),
@@ -91,6 +92,8 @@ def test_a_unit_that_the_file_contradicts_is_noted(tmp_path):
         "2024-05-1 3 12:07,9,40,",
         "2024-05-13 12:67,9,40,",
         '2024-05-13 12:07,"9,40',
+        "2024-05-13 12:07,9\0\0\0\0,40,",
+        "2024-05-13 12:07,9,\x03\x7f4,",
         "Total,9,40,",
     ],
 )
@@ -98,6 +101,13 @@ def test_a_garbled_line_is_skipped_and_counted(tmp_path, garbled):
     lines = CLEAN.replace("\n", ",\n").splitlines()
     got = replay(tmp_path, "\n".join([*lines[:3], garbled, *lines[3:]]))
     assert (got.power, got.notes) == ([1.5, 2, 3.25], ["1 row skipped as garbled (line 4)"])
+
+
+def test_a_last_line_that_breaks_off_within_a_number(tmp_path):
+    content = table(stamps("2024-05-13", range(30)), ["1250.50"] * 30).rstrip()
+    assert replay(tmp_path, content).power == [1250.5] * 30
+    got = replay(tmp_path, content[:-5])
+    assert (got.power, got.notes) == ([1250.5] * 29, ["1 row skipped as garbled (line 31)"])
 
 
 def test_rows_may_leave_out_their_empty_cells(tmp_path):

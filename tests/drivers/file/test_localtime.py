@@ -55,6 +55,12 @@ def test_values_in_the_skipped_hour_point_to_the_zone_setting(tmp_path):
     assert "set `timezone`" in got.notes[0]
 
 
+def test_an_hour_that_is_not_repeated_points_to_the_zone_setting(tmp_path):
+    got = replay(tmp_path, table([f"2024-10-27 0{hour}:00" for hour in range(5)]), zone=ZONE)
+    assert [(time - AUTUMN) / 3600 for time in got.times] == [-3, -2, -1, 1, 2]
+    assert "set `timezone`" in got.notes[0]
+
+
 def test_a_day_whose_midnight_is_skipped(tmp_path):
     got = replay(tmp_path, table(["2024-09-07", "2024-09-08", "2024-09-09"]), zone="America/Santiago", stamps="start")
     assert [(end - start) / 3600 for start, end in (reading.span for reading in got)] == [24, 23, 24]

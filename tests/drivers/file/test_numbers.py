@@ -82,4 +82,5 @@ def test_sentinels_are_told_from_measurements(tmp_path, unit, cells, values):
 
 def test_scale_unit_and_declared_sentinels(tmp_path):
     assert column(tmp_path, [15, -1, 0], "kW", point={"scale": 0.1, "missing": [-1]}).power == [1500, None, 0]
+    assert column(tmp_path, [600], "degC", point={"scale": 0.1, "offset": -40}).power == [20]
     assert column(tmp_path, [293.15, 0], "K").power == [pytest.approx(20), None]

@@ -149,6 +149,7 @@ def test_describing_needs_no_file():
         ({"points": {"e": {"column": "E", "unit": "Wh", "per_interval": True}}}, ("points", "e", "per_interval")),
         ({"points": {"e": {"column": "E", "unit": "W", "rollover": 10}}}, ("points", "e", "rollover")),
         ({"points": POWER | {"e": {"entity": "sensor.e"}}}, ("points", "e")),
+        ({"points": {"power": {"column": "P"}}}, ("points", "power")),
         ({"stamps": "begin"}, ("stamps",)),
         ({"timezone": "Europe/Berlim"}, ("timezone",)),
         ({"encoding": "base64"}, ("encoding",)),

@@ -74,6 +74,12 @@ def test_the_time_of_a_daily_peak_is_not_the_stamp(tmp_path):
     assert replay(tmp_path, content).times == [utc(f"2024-01-0{day}") for day in "123"]
 
 
+def test_a_sound_stamp_is_preferred_to_a_controllers_own_clock(tmp_path):
+    cells = [f"{m:%Y%m%d},{m.hour}:{m.minute},{m}" for m in stamps("2024-01-31 23:30", range(60))]
+    got = replay(tmp_path, table(cells, header="Systemdatum,Systemzeit,Datum & Uhrzeit,P"))
+    assert (len(got), got.notes) == (60, [])
+
+
 @pytest.mark.parametrize("meaning", ["start", "end"])
 def test_from_and_to_columns_follow_the_setting(tmp_path, meaning):
     content = table([f"{a},{b}" for a, b in pairwise(MOMENTS)], header="From,To,P")
