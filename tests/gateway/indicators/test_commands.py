@@ -106,8 +106,9 @@ def test_check_of_a_totals_file(site):
     assert found["lacking"]["roof"]["electricity"] == ["totals.roof.electricity"]
 
 
-def test_check_refuses_a_bad_file(site):
-    site.write_text(site_text(SITE + "assessment: {prices: {feedin: 1}}"))
+@pytest.mark.parametrize("setting", ["assessment: {prices: {feedin: 1}}", "alarms: {disabled: [nothing]}", "pol: 1s"])
+def test_check_refuses_a_bad_file(site, setting):
+    site.write_text(site_text(SITE + setting))
     outcome = cli("check", site)
     assert (outcome.status, outcome.out) == (2, "")
     assert "site.yaml, line 10" in outcome.err
