@@ -5,8 +5,8 @@ from itertools import groupby
 
 from gateway.accounting.slots import Totals
 from gateway.indicators import Figure, Indicator
-from gateway.indicators.declaration import Declaration
 from gateway.indicators.assumptions import assumptions
+from gateway.indicators.declaration import Declaration
 from gateway.indicators.declared.comparison import COMPARISON
 from gateway.reports.bars import bar_chart, charts
 from gateway.reports.calendar import coverage_calendar
@@ -15,8 +15,8 @@ from gateway.reports.flow_diagram import flow_diagram
 from gateway.reports.frame import Tone, badge, notice, page, section, table, tile, tiles
 from gateway.reports.headline import headline, label, leading
 from gateway.reports.markup import Content, Html, tag
-from gateway.reports.report import Report, period_name
 from gateway.reports.reference import NOTHING_TO_COMPARE
+from gateway.reports.report import Report, period_name
 
 MAX_ROWS = 4000  # ten years of days
 
@@ -134,7 +134,7 @@ def _row(declaration: Declaration, figure: Figure) -> list[Content]:
     shown = show(declaration.id, figure)
     title = tag("span", declaration.title, title=f"{declaration.id}: {declaration.formula}")
     remark = tag("span", shown.reason, class_="remark") if shown.reason else None
-    return [(title, remark), shown.value, shown.unit, _badges(shown)]
+    return [(title, " ", _badges(shown), remark), shown.value, shown.unit]
 
 
 def _indicators(report: Report) -> Html | None:
@@ -147,11 +147,18 @@ def _indicators(report: Report) -> Html | None:
     ):
         kind = tag("small", " ", each.type.replace("_", " ")) if (each := report.site.plant.get(heading)) else None
         tables.append(tag("div", tag("h3", heading, kind), table([], map(row, indicators), [1]), class_="figures"))
-    return section("All indicators", tables, lead=f"A figure with {_LOW} says so beside it.") if tables else None
+    return (
+        section("All indicators", tag("div", tables, class_="columns"), lead=f"A figure with {_LOW} says so beside it.")
+        if tables
+        else None
+    )
 
 
 def _assumptions(report: Report) -> Iterator[Html]:
     if lines := assumptions(report.site):
-        yield section("Factors and assumptions", table([], ((name, typeset(value)) for name, value in lines)))
+        yield section(
+            "Factors and assumptions",
+            tag("div", table([], ((name, typeset(value)) for name, value in lines)), class_="terms"),
+        )
     if report.notes:
         yield section("Notes on the data", table([], ([note] for note in report.notes)))

@@ -28,7 +28,7 @@ class Shown:
     @property
     def warning(self) -> str:
         """Empty where the figure is well founded."""
-        return ", ".join(filter(None, (self.low_coverage and f"{self.coverage} coverage", self.estimated)))
+        return ", ".join(filter(None, (f"{self.coverage} coverage" if self.low_coverage else "", self.estimated)))
 
     @property
     def verdict(self) -> str:

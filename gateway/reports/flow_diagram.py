@@ -43,30 +43,31 @@ class _Flows:
         grid = self._node("Grid", 0, BLUE, "site.grid_import")
         export = self._node("Exported", 1, BLUE)
         charge = self._node("To battery", 1, GREEN)
-        untraced = self._node("PV, not split", 1, GREY)
+        untraced = self._node("PV, not split" if self._figure("site.demand") else "Use not metered", 1, GREY)
         self._link(pv, export, self._value("site.pv_exported"))
         self._link(pv, charge, self._value("site.pv_to_battery"))
         self._link(pv, untraced, self._value("site.pv_unsplit"))
         self._link(battery, export, self._value("site.battery_to_grid"))
         self._link(grid, charge, self._value("site.grid_to_battery"))
         divided = self._plant.has_system and self._alike("site.demand", "site.grid_to_system")
-        demand = self._node("Demand, not split", 1, GREY) if divided else self._node("Demand", 1, GREY, "site.demand")
-        household = self._node("Household", 1, GREY)
+        demand = self._node("Demand", 1, GREY, "site.demand")
+        household = self._node("Household", 1, GREY, "site.demand_household")
         system = self._node("Heating system", 1, GREY, "site.demand_system")
-        for name, origin in (("pv", pv), ("battery", battery), ("grid", grid)):
-            if divided:
-                self._link(origin, household, self._value(f"site.{name}_to_household"))
-                self._link(origin, system, self._value(f"site.{name}_to_system"))
-            else:
-                key = "site.pv_self_consumed" if name == "pv" else f"site.{name}_to_demand"
-                self._link(origin, demand, self._value(key))
-        self._link(unsplit, demand, self._value("site.demand_unsplit"))
+        users = {"household": household, "system": system} if divided else {"demand": demand}
+        for user, node in users.items():
+            for name, origin in (("pv", pv), ("battery", battery), ("grid", grid)):
+                key = f"site.{name}_to_{user}".replace("pv_to_demand", "pv_self_consumed")
+                self._link(origin, node, self._value(key))
+            traced = sum(link.amount for link in self.links if link.target is node)
+            self._link(unsplit, node, _rest(node.amount or 0.0, traced))
         return system
 
     def generators(self, system: Node) -> None:
         pumps = self._node("Pumps and controls", 2, GREY)
         loads = [load.name for load in self._plant.loads if load.component.part == "system"]
-        self._link(system, pumps, sum(self._value(f"{name}.electricity") for name in loads))
+        units = sum(self._value(f"{unit.name}.electricity") for unit in self._plant.generators)
+        metered = sum(self._value(f"{name}.electricity") for name in loads)
+        self._link(system, pumps, metered or _rest(self._value("site.demand_system"), units))
         for unit in self._plant.generators:
             made = [key for flow in self._all if self._value(key := f"{unit.name}.{flow}") > 0]
             node = self._node(unit.name, 2, HEAT if heat.heats(unit) else COLD, *made)
@@ -75,9 +76,9 @@ class _Flows:
                 key = f"{unit.name}.{flow}"
                 self._link(self._node(label, 1, colour, key), node, self._value(key))
             if unit.component.type == "heat_pump":
-                remark = "" if unit.has("source_heat") else "by difference"
+                amount, remark = self._source_heat(unit)
                 self.nodes.append(source := Node(_SOURCES[unit.component.source], 1, GREEN, remark=remark))
-                self._link(source, node, self._source_heat(unit))
+                self._link(source, node, amount)
             for flow, whole in self._all.items():
                 self._link(node, whole, self._value(f"{unit.name}.{flow}"), whole.colour)
 
@@ -106,9 +107,16 @@ class _Flows:
                 rest = self._node("Lost, stored, other", 4, GREY)
                 self._link(whole, rest, _rest(supplied, driving + sum(map(self._value, keys))), GREY)
 
-    def _source_heat(self, unit: Unit) -> float:
+    def _source_heat(self, unit: Unit) -> tuple[float, str]:
+        """The amount, and a remark where no meter gives it."""
+        if unit.has("source_heat"):
+            return self._value(f"{unit.name}.source_heat"), ""
+        on_ground = [each.name for each in self._plant.heat_pumps if each.component.source == "ground"]
+        extracted = [f"{ground.name}.heat" for ground in self._plant.grounds]
+        if on_ground == [unit.name] and extracted and self._alike(f"{unit.name}.heat", *extracted):
+            return sum(map(self._value, extracted)), ""
         taken = heat.source_heat(unit)
-        return 0.0 if taken.lacks else self._number(Total(taken))
+        return 0.0 if taken.lacks else self._number(Total(taken)), "by difference"
 
     def _number(self, formula: Total) -> float:
         value = formula(self._report.totals)[0]

@@ -35,5 +35,6 @@ def _name(indicator: Indicator) -> str:
 
 
 def _valued(catalogue: Catalogue, period: Period) -> list[Indicator]:
-    scopes = period["indicators"]
-    return [each for each in catalogue if scopes.get(each.scope, {}).get(each.id, {}).get("value") is not None]
+    """Leaves out the indicators that only repeat a setting."""
+    scopes, measured = period["indicators"], (each for each in catalogue if each.formula.keys)
+    return [each for each in measured if scopes.get(each.scope, {}).get(each.id, {}).get("value") is not None]
