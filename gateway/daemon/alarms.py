@@ -57,12 +57,12 @@ class AlarmBoard:
             if (before.severity, before.message) != (severity, message):
                 self._set(replace(before, severity=severity, message=message))
             return
-        _log.log(_LEVELS[severity], "alarm %s: %s", name, message)
+        _log.log(_LEVELS[severity], "alarm %s: %s", name, message, extra={"always": True})
         self._set(Alarm(name, self._now(), True, severity, message))
 
     def clear(self, name: str) -> None:
         if (before := self._alarms.get(name)) and before.active:
-            _log.info("alarm %s cleared", name)
+            _log.info("alarm %s cleared", name, extra={"always": True})
             self._set(replace(before, time=self._now(), active=False))
             for old in [alarm.id for alarm in self._alarms.values() if not alarm.active][:-_KEEP_CLEARED]:
                 del self._alarms[old]

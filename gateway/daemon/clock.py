@@ -14,6 +14,8 @@ State = Literal["synchronised", "unverified", "waiting", "free_running"]
 
 EARLIEST = 1_735_689_600  # 2025-01-01. A clock that shows less was never set.
 SHORT_WAIT = 600.0  # for a time source, where the site has not had one
+_LONGEST_WAIT = 30 * 86400.0
+_TIME_SERVICE_RETRY = 3600.0  # one that has failed for long may take this to try again
 _SMALLEST_STEP = 1.0
 _UNSYNCHRONISED_ERROR = 16_000_000  # microseconds; the kernel's figure when nothing disciplines it
 
@@ -77,6 +79,7 @@ class Clock:
         self._had_source: bool = saved.get("had_source", False)
         self._offset = self._system_offset = system.wall() - system.monotonic()
         self._waiting_since: float = saved.get("waiting_since", 0.0)
+        self._not_before = -math.inf
         self.state: State = "unverified"
         if self.same_boot and saved["state"] in ("waiting", "free_running"):
             self.state, self._offset, self._system_offset = saved["state"], saved["offset"], saved["system_offset"]
@@ -109,6 +112,11 @@ class Clock:
         elif before == "synchronised" and not synchronised:
             self.state = "unverified"
         return Correction(0.0, before) if self.state != before else None
+
+    def postpone(self) -> None:
+        """Call while no output is reachable. Waiting then deprives nobody, and the time source is cut off too."""
+        if self._had_source and self.now() - self._waiting_since < _LONGEST_WAIT:
+            self._not_before = self.now() + min(self.patience, _TIME_SERVICE_RETRY)
 
     def next_tick(self, interval: float, phase: float = 0.0) -> float:
         """The event loop's seconds until the clock next shows `phase` past a multiple of `interval`."""
@@ -156,7 +164,8 @@ class Clock:
         if self._vouched_for():
             self.state = "unverified"
             return self._follow(wall - monotonic, "waiting")
-        if self.now() - self._waiting_since < (self.patience if self._had_source else min(self.patience, SHORT_WAIT)):
+        patience = self.patience if self._had_source else min(self.patience, SHORT_WAIT)
+        if self.now() < max(self._waiting_since + patience, self._not_before):
             return None
         self.state, self._had_source = "free_running", False
         return Correction(0.0, "waiting")

@@ -3,6 +3,7 @@
 import asyncio
 import contextlib
 import sqlite3
+import time
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -94,11 +95,11 @@ class Committer:
         deposit = self._delivery.deposit()
         commit = Commit(changes, accountant.open_slot(), accountant.until, accountant.state(), notes, deposit)
         reread = not last and (reread or books.windows_due or (bool(changes) and self.healthy))
-        began = self.busy_since = self._clock.monotonic()
+        began = self.busy_since = time.monotonic()
         try:
             outcome, windows = await self._worker.call(partial(self._write, commit, books.until, reread, last))
         finally:
-            self.busy_since, self.seconds = None, self._clock.monotonic() - began
+            self.busy_since, self.seconds = None, time.monotonic() - began
         self._delivery.outbox.settle(deposit)
         if outcome.stored:
             books.stored(changes)

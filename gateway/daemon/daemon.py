@@ -61,8 +61,7 @@ class Daemon:
             saved = await worker.call(store.open)
             daemon = cls(site, store, worker, saved, system or SystemTime(), notifier or Notifier(), services)
         except BaseException:
-            await worker.call(store.close)
-            worker.close()
+            await _let_go(store, worker)
             raise
         try:
             await daemon._begin()
@@ -145,10 +144,9 @@ class Daemon:
         finally:
             await self._delivery.close()
             self._delivery.outbox.close()
-            with contextlib.suppress(TimeoutError):
-                await asyncio.wait_for(asyncio.shield(self._worker.call(self._store.close)), 0.5)
-            for each in (self._worker, self._importer, self._view):
-                each.close()
+            self._importer.close()
+            self._view.close()
+            await _let_go(self._store, self._worker)
 
     async def _begin(self) -> None:
         site, tasks = self._view.site, self._tasks
@@ -162,7 +160,7 @@ class Daemon:
         if not tasks.names("upkeep"):
             tasks.start("upkeep", self._upkeep)
             tasks.start("inspect", self._inspect)
-        with contextlib.suppress(TimeoutError):  # a slow disk holds nothing else up
+        with contextlib.suppress(Exception):  # holds nothing else up; the commits that follow report it
             async with asyncio.timeout(_FIRST_COMMIT_PATIENCE):
                 await self.committer.commit(reread=True)
         self._view.expire()
@@ -217,6 +215,8 @@ class Daemon:
 
     async def _upkeep(self) -> None:
         while True:
+            if self._delivery.cut_off:
+                self._clock.postpone()
             if correction := self._clock.check():
                 self._books.follow(correction)
                 self._delivery.follow(correction)
@@ -249,3 +249,9 @@ class Daemon:
             with contextlib.suppress(SunledgerError):
                 await self._view.query(lambda ledger: check(ledger.connection))
             await asyncio.sleep(_CHECK_EVERY)
+
+
+async def _let_go(store: Store, worker: Worker) -> None:
+    closed = worker.call(store.close)
+    worker.close()
+    await asyncio.wait([closed], timeout=0.5)

@@ -50,6 +50,10 @@ class Delivery:
         return output if isinstance(output, MqttOutput) else None
 
     @property
+    def cut_off(self) -> bool:
+        return bool(self.outputs) and not any(output.connected for output in self.outputs.values())
+
+    @property
     def unpacked(self) -> int:
         """The most messages that any queue has gathered since the last commit."""
         return max((len(queue.fresh) for queue in self.outbox.queues.values()), default=0)

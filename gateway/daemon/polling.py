@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import time
 from collections.abc import Callable, Mapping
 from functools import partial
 
@@ -69,7 +70,7 @@ class Pollers:
         self._beats: dict[float, _Beat] = {}
 
     def stalled(self) -> list[str]:
-        limit = self._clock.monotonic() - STALLED_AFTER
+        limit = time.monotonic() - STALLED_AFTER
         return [name for name, each in self._polled.items() if each.progress + each.written.spec.poll < limit]
 
     async def configure(self, devices: Mapping[str, SiteDevice]) -> None:
@@ -96,7 +97,7 @@ class Pollers:
             self._connections[address] = driver_for(spec.scheme).connect(spec)
         if not (polled := self._polled.get(name)):
             device = self._connections[address].attach(spec)
-            polled = self._polled[name] = _Polled(written, device, self.statuses[name], self._clock.monotonic())
+            polled = self._polled[name] = _Polled(written, device, self.statuses[name], time.monotonic())
             self._supervisor.start(TASK_PREFIX + name, partial(self._poll, polled))
         elif polled.written != written or "profile" in spec.options:  # the profile's file may have been edited
             polled.written, polled.device = written, self._connections[address].attach(spec)
@@ -106,7 +107,7 @@ class Pollers:
         status, interval, clock = polled.status, polled.written.spec.poll, self._clock
         beat = self._beats.setdefault(interval, _Beat(clock, interval))
         while True:
-            began = clock.monotonic()
+            began = time.monotonic()
             try:
                 values = await polled.device.read()
             except DeviceError as error:
@@ -116,13 +117,13 @@ class Pollers:
                 raise
             else:
                 status.reading = reading = Reading(status.name, clock.now(), values, interval)
-                status.latency = clock.monotonic() - began
+                status.latency = time.monotonic() - began
                 if not status.online:
                     self._set(status, None)
                 self._on_reading(reading)
             finally:
                 status.polls += 1
-                polled.progress = clock.monotonic()
+                polled.progress = time.monotonic()
             await beat.next()
 
     def _failed(self, status: DeviceStatus, error: str) -> None:

@@ -1,6 +1,7 @@
 """The daemon as a process: signals, systemd, and the interpreter's settings."""
 
 import asyncio
+import ctypes
 import gc
 import logging
 import os
@@ -15,6 +16,8 @@ from gateway.daemon.journal import start_logging
 from gateway.daemon.notify import Notifier
 from gateway.site import Site
 
+_M_ARENA_MAX = -8
+
 _log = logging.getLogger(__name__)
 
 
@@ -23,12 +26,18 @@ def run(site: Site, state_folder: Path, verbose: bool = False, system: SystemTim
     start_logging(verbose)
     # While another thread computes, each system call of the event loop waits this long to get the interpreter back.
     sys.setswitchinterval(0.0005)
+    _allocator("mallopt", _M_ARENA_MAX, 1)  # or each thread would keep freed memory of its own
     loop = asyncio.new_event_loop()
     loop.run_until_complete(_serve(site, state_folder, system))
     _log.info("stopped")
     if any(not thread.daemon for thread in threading.enumerate() if thread is not threading.main_thread()):
         logging.shutdown()
         os._exit(0)  # a name lookup on a dead link would hold the exit up for longer than systemd waits
+
+
+def _allocator(name: str, *arguments: int) -> None:
+    if function := getattr(ctypes.CDLL(None), name, None):  # only glibc has these
+        function(*arguments)
 
 
 async def _serve(site: Site, state_folder: Path, system: SystemTime | None) -> None:
@@ -53,6 +62,8 @@ async def _keep_running(site: Site, state_folder: Path, system: SystemTime | Non
         try:
             clock = daemon.live.health()["clock"]["state"]
             _log.info("site %s is running; state in %s; clock %s", site.id, state_folder, clock)
+            gc.collect()
+            _allocator("malloc_trim", 0)
             gc.freeze()  # what start-up made stays for good, and need not be walked by every collection
             await _reload_on_request(daemon, reload)
             site = daemon.live.site

@@ -40,7 +40,7 @@ class SelfCheck:
     def _storage(self) -> None:
         committer, alarms = self._committer, self._alarms
         outcome = committer.outcome
-        if committer.busy_since and self._clock.monotonic() - committer.busy_since > SLOW_COMMIT:
+        if committer.busy_since and time.monotonic() - committer.busy_since > SLOW_COMMIT:
             alarms.raise_("storage", "critical", "The disk does not answer. Slots and readings are kept in memory.")
         elif outcome and outcome.problem:
             what = "Queued readings" if outcome.stored else "The ledger"

@@ -21,11 +21,14 @@ class Lines:
 
     def slot(self, start: float, payload: str) -> Iterator[str]:
         slot = json.loads(payload)
+        revision = slot["revision"]
         for scope, sums in slot["sums"].items():
             tags = self._scope(scope)
-            yield from self._line("slot", tags, {**sums, "revision": slot["revision"]}, start)
-            yield from self._line("coverage", tags, slot["coverage"].get(scope, {}), start)
-            yield from self._line("estimated", tags, slot["estimated"].get(scope, {}), start)
+            shares = {name: slot[name].get(scope, {}) for name in ("coverage", "estimated")}
+            for measurement, fields in {"slot": {**sums, "revision": revision}, **shares}.items():
+                yield from self._line(measurement, tags, fields, start)
+                if revision:  # VictoriaMetrics replaces no point, and cannot tell which of two at one time is newer
+                    yield from self._line(f"revised_{measurement}", tags, fields, start + revision / 1000)
 
     def indicators(self, seconds: float, window: str, period: Mapping[str, Any]) -> Iterator[str]:
         for scope, indicators in period["indicators"].items():

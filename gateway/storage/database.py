@@ -45,6 +45,7 @@ def connect(path: Path | None, *, read_only: bool = False) -> sqlite3.Connection
             # Each of these spares the card: no zeroing of sent messages, and no log left large by an outage.
             connection.execute("PRAGMA secure_delete = OFF")
             connection.execute("PRAGMA journal_size_limit = 4500000")
+            connection.execute(f"PRAGMA cache_size = {-400 if path else -2000}")  # kB; the system caches it too
             for number, script in enumerate(_MIGRATIONS[version:], version + 1):
                 connection.executescript(f"BEGIN; {script} PRAGMA user_version = {number}; COMMIT;")
     except BaseException:

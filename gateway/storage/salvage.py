@@ -122,7 +122,7 @@ def _copy(source: sqlite3.Connection, target: sqlite3.Connection) -> int:
     keep("slots", _rows(source, "slots", days), lambda row: row[0] % SLOT == 0 and packer.unpack(row[2]))
     keep("live", _scan(source, "SELECT * FROM live"), lambda row: state_loads(row[4]) and _open_reads(packer, row[3]))
     keep("notes", _scan(source, "SELECT * FROM notes"), lambda row: True)
-    batches = _rows(source, "outbox", range(0, 10**7, 50))
+    batches = _rows(source, "outbox", range(0, 2_000_000, 200))
     keep("outbox", batches, lambda row: Batch(row[1], row[2], row[3], row[5]).messages())
     # The cached totals of days may hold slots that are lost. Marked stale, they are worked out again.
     starts = "SELECT DISTINCT start - start % 86400 AS day FROM slots"

@@ -198,9 +198,12 @@ class Link:
 
     async def __aexit__(self, *_):
         self._server.close()
+        self.hang_up()
+        await until(lambda: not self._writers)
+
+    def hang_up(self):
         for writer in list(self._writers):
             writer.transport.abort()
-        await until(lambda: not self._writers)
 
     async def _serve(self, requests, client):
         self.connections += 1
