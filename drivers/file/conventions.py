@@ -9,7 +9,7 @@ from drivers.errors import InputError, SettingError
 from drivers.file import titles
 from drivers.file.findings import quoted
 from drivers.file.layout import Layout
-from drivers.file.numbers import commonest, proven_marks
+from drivers.file.numbers import proofs, proven_mark
 from drivers.file.settings import FileSettings
 from drivers.file.stamps import day_comes_first
 from drivers.file.tables import Row
@@ -106,16 +106,21 @@ def _proven_order(layout: Layout) -> bool | None:
 
 def _proven_mark(layout: Layout, column: int) -> str | None:
     """By the column itself, else by the others if they agree. A constant, such as a version, proves nothing."""
-    others: set[str] = set()
+    own: Counter[str] = Counter()
+    others: set[str | None] = set()
+    seen = 0
     for count, rows in enumerate(_sound_rows(layout)):
         if others and count > _PATIENCE:
             break
-        if own := proven_marks(row[column] for row in rows):
-            return commonest(own)
-        for index in range(layout.filled) if not others else ():
-            marks = [] if index in layout.time else proven_marks(row[index] for row in rows)
-            if len(marks) > 1 or (marks and index in layout.columns):
-                others.add(commonest(marks))
+        own += proofs(row[column] for row in rows)
+        seen += len(rows)
+        if mark := proven_mark(own, seen):
+            return mark
+        for index in () if others else set(range(layout.filled)) - {column, *layout.time}:
+            cells = [row[index] for row in rows]
+            if index in layout.columns or len(set(cells)) > 1:
+                others.add(proven_mark(proofs(cells), len(rows)))
+        others.discard(None)
     return others.pop() if len(others) == 1 else None
 
 

@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
 
@@ -16,6 +17,7 @@ _NO_VALUE = re.compile(
     r"|no data|no value|err|error|offline|invalid"
 )
 _CELL = re.compile(r"(\(?)([-+]?) ?((?:\d[\d.,]*|[.,]\d+)(?:[eE][-+]?\d+)?)([-)]?) ?(\D.{0,9})?", re.A)
+_CONVINCING = 3
 _TWO_WAYS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _WRITTEN_WITH = {
     ".": re.compile(r"(?:\d*|[1-9]\d{0,2}(?:,\d\d)*(?:,\d{3})+)(?:\.\d*)?(?:[eE].*)?"),
@@ -43,18 +45,23 @@ def _digits(cell: str) -> str:
     return match[3] if match else ""
 
 
-def proven_marks(cells: Iterable[str]) -> list[str]:
-    """The decimal mark of each distinct cell that can be read in one way only."""
-    marks = []
-    for digits in map(_digits, set(cells)):
+def proofs(cells: Iterable[str]) -> Counter[str]:
+    """For each decimal mark, the weight of the cells that can be read with it only."""
+    marks: Counter[str] = Counter()
+    for cell, count in Counter(cells).items():
+        digits = _digits(cell)
         fitting = [mark for mark, pattern in _WRITTEN_WITH.items() if pattern.fullmatch(digits)]
         if len(fitting) == 1:
-            marks += fitting
+            marks[fitting[0]] += count * (_CONVINCING if digits[0] == "0" else 1)  # garbling seldom makes 0,987
     return marks
 
 
-def commonest(marks: list[str]) -> str:
-    return max(".,", key=marks.count)
+def proven_mark(marks: Counter[str], rows: int) -> str | None:
+    """One garbled cell among many rows must not turn all the others into thousands."""
+    lead = marks["."] - marks[","]
+    if abs(lead) < (_CONVINCING if rows > 10 else 1):
+        return None
+    return "." if lead > 0 else ","
 
 
 class NumberReader:
@@ -63,12 +70,13 @@ class NumberReader:
     def __init__(self, unit: Unit, mark: str | None, decide: Callable[[str], str]) -> None:
         self._unit = unit
         self._mark = mark
+        self._is_settled = mark is not None
         self._decide = decide  # gives the decimal mark, when asked about a cell such as 1,234
 
     def read(self, cells: Sequence[str]) -> tuple[list[float | None], list[int]]:
         """The numbers, with None for no value, and the indexes of the cells that are unreadable."""
         text = "\n".join(cells)
-        if self._mark is None and ("." in text or "," in text):
+        if not self._is_settled and ("." in text or "," in text):
             self._find_mark(cells)
         if "_" not in text and (self._mark != "," or "." not in text):  # float() would take 1_000 and 1.000
             plain = text.replace(",", ".").split("\n") if self._mark == "," else cells
@@ -77,10 +85,12 @@ class NumberReader:
         return self._read_rest(cells, [None] * len(cells))
 
     def _find_mark(self, cells: Sequence[str]) -> None:
-        if marks := proven_marks(cells[:: len(cells) // 50 + 1]) or proven_marks(cells):
-            self._mark = commonest(marks)
-        elif doubtful := next((cell for cell in cells if _TWO_WAYS.fullmatch(_digits(cell))), None):
-            self._mark = self._decide(doubtful)
+        mark = proven_mark(proofs(cells[:: len(cells) // 50 + 1]), len(cells))
+        mark = mark or proven_mark(marks := proofs(cells), len(cells))
+        if not mark and (doubtful := next((cell for cell in cells if _TWO_WAYS.fullmatch(_digits(cell))), None)):
+            mark = self._decide(doubtful)
+        self._is_settled = mark is not None
+        self._mark = mark or proven_mark(marks, 1)
 
     def _read_plain(self, cells: Sequence[str], plain: Sequence[str]) -> tuple[list[float | None], list[int]]:
         try:

@@ -55,6 +55,13 @@ def test_the_rest_of_the_file_decides_a_mark(tmp_path):
         column(tmp_path, ["1,234", "2,345"], others=["1.06", "1.06"])
 
 
+def test_one_garbled_cell_does_not_decide_the_mark(tmp_path):
+    assert column(tmp_path, ["4.212"] * 30 + ["4.212.000"], separator=",").power == [4.212] * 30 + [None]
+    with pytest.raises(InputError, match="could set off decimals or thousands"):
+        column(tmp_path, ["21,026"] * 30 + ["21,0"])
+    assert column(tmp_path, ["21"] * 30 + ["21,5"]).power[-1] == 21.5
+
+
 def test_a_column_of_words_is_refused(tmp_path):
     with pytest.raises(SettingError, match=r"holds no numbers: line 2 of log\.csv has 'Ok'"):
         column(tmp_path, ["Ok", "Ok"])
