@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from drivers import InputError, Reading, SunledgerError
+from gateway.alarms.monitor import check_alarms
 from gateway.daemon.alarms import Alarm, AlarmBoard
 from gateway.daemon.books import Books
 from gateway.daemon.clock import Clock, SystemTime
@@ -56,6 +57,7 @@ class Daemon:
         services: Sequence[Service] = SERVICES,
     ) -> "Daemon":
         check_certificates(site)
+        check_alarms(site)
         store, worker = Store(state_folder, site, slot_payload), Worker("store")
         try:
             saved = await worker.call(store.open)
@@ -177,6 +179,7 @@ class Daemon:
         running = self._view.site
         site = load_site(running.document.path)
         check_certificates(site)
+        check_alarms(site)
         if site.id != running.id:
             raise InputError("a new `site.id` needs a restart", site.document.path)
         return site
