@@ -27,10 +27,11 @@ _CLASSES = {
     "bar": ("bar", "pressure", 2),
 }
 _SITE_TOTALS = ("pv_production", "demand", "demand_system", "demand_household", "useful_heat", "useful_cold")
-_USUAL = frozenset(
-    (*_SITE_TOTALS, "grid_import", "pv_exported", "pv_self_consumed", "self_consumption", "self_sufficiency", "cop")
-    + ("eer", "electricity", "heat", "cold", "fuel", "soc", "temperature", "stratification", "gas_utilisation")
-)
+# The others are announced too, but switched off until someone wants them.
+_USUAL = (
+    *_SITE_TOTALS, "grid_import", "pv_exported", "pv_self_consumed", "self_consumption", "self_sufficiency", "cop",
+    "eer", "gas_utilisation", "electricity", "heat", "cold", "fuel", "soc", "temperature", "stratification",
+)  # fmt: skip
 
 
 @dataclass(frozen=True, slots=True)
@@ -102,9 +103,9 @@ def _totals(catalogue: Catalogue) -> _Entities:
 
 def _indicators(catalogue: Catalogue, mqtt: MqttSettings) -> _Entities:
     for each in catalogue:
-        forms = (
-            [("now", each.rate_unit, ("now", "values", each.scope, each.id))] if each.rate_unit and each.live else []
-        )
+        forms: list[tuple[str, str, tuple[str, ...]]] = []
+        if each.rate_unit and each.live:
+            forms.append(("now", each.rate_unit, ("now", "values", each.scope, each.id)))
         if each.unit == "1" and each.live and mqtt.indicators < float("inf"):
             forms.append(("today", "1", ("indicators/today", "indicators", each.scope, each.id, "value")))
         for when, unit, path in forms:

@@ -1,10 +1,9 @@
 """The daemon's state in Prometheus's text format."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from gateway.daemon.live import Live
-from gateway.storage.windows import WINDOWS
 
 CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8"
 
@@ -26,9 +25,9 @@ _HELP = {
 _Sample = tuple[str, dict[str, str], float | None]
 
 
-def exposition(live: Live) -> str:
+def exposition(live: Live, windows: Iterable[str]) -> str:
     families: dict[str, list[str]] = {}
-    for name, labels, value in (*_daemon(live), *_devices(live), *_indicators(live)):
+    for name, labels, value in (*_daemon(live), *_devices(live), *_indicators(live, windows)):
         if value is not None and math.isfinite(value):
             written = ",".join(f'{key}="{_escaped(text)}"' for key, text in {"site": live.site.id, **labels}.items())
             families.setdefault(name, []).append(f"sunledger_{name}{{{written}}} {float(value)!r}\n")
@@ -75,12 +74,12 @@ def _devices(live: Live) -> Iterator[_Sample]:
                 yield "point", {**device, "point": point, "unit": points[point].unit if point in points else ""}, value
 
 
-def _indicators(live: Live) -> Iterator[_Sample]:
+def _indicators(live: Live, windows: Iterable[str]) -> Iterator[_Sample]:
     for scope, values in live.now()["values"].items():
         for id, value in values.items():
             indicator = live.catalogue.get(scope, id)
             yield "now", {"scope": scope, "id": id, "unit": (indicator and indicator.rate_unit) or ""}, value
-    for window in WINDOWS:
+    for window in windows:
         for scope, figures in live.period(window)["indicators"].items():
             for id, figure in figures.items():
                 labels = {"window": window, "scope": scope, "id": id}

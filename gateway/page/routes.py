@@ -1,9 +1,10 @@
 """The routes of the page and its API. Only the vote changes anything."""
 
 import asyncio
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from hashlib import sha256
 from importlib.resources import files
+from itertools import chain
 from typing import Any
 from urllib.parse import quote
 
@@ -28,10 +29,10 @@ MAX_PERIODS = 400  # a download is held in the daemon's memory
 
 _TYPES = {"html": "text/html", "css": "text/css", "js": "text/javascript", "svg": "image/svg+xml"}
 _STATIC = "page.css page.js dom.js flows.js chart.js icon.svg uplot/uPlot.iife.min.js uplot/uPlot.min.css"
-_FORMS: dict[str, tuple[str, Callable[[Report], str]]] = {
-    "html": ("text/html", as_html),
-    "csv": ("text/csv", lambda report: "\ufeff" + "".join(as_csv(report))),  # the mark tells Excel that it is UTF-8
-    "json": ("application/json", lambda report: "".join(as_json(report))),
+_FORMS: dict[str, tuple[str, Callable[[Report], Iterable[str]]]] = {
+    "html": ("text/html", lambda report: [as_html(report)]),
+    "csv": ("text/csv", lambda report: chain("\ufeff", as_csv(report))),  # the mark tells Excel that it is UTF-8
+    "json": ("application/json", as_json),
 }
 
 
@@ -78,7 +79,10 @@ class Routes:
         return web.json_response({"ok": healthy}, status=200 if healthy else 503)
 
     async def _metrics(self, request: web.Request) -> web.Response:
-        return web.Response(text=metrics.exposition(self._live), headers={hdrs.CONTENT_TYPE: metrics.CONTENT_TYPE})
+        windows = dict.fromkeys(map(_known, _query(request, "windows").get("windows", "today").split(",")))
+        return web.Response(
+            text=metrics.exposition(self._live, windows), headers={hdrs.CONTENT_TYPE: metrics.CONTENT_TYPE}
+        )
 
     async def _day(self, request: web.Request) -> web.Response:
         live = self._live
@@ -94,10 +98,13 @@ class Routes:
         selection = Selection.parse(site, query.get("from"), query.get("to"), query.get("by"))
         content_type, write = _FORMS[form]
 
-        def build(ledger: Ledger) -> bytes:
+        def build(ledger: Ledger) -> bytearray:
             report = Report.of_ledger(site, ledger, selection)
             report.limit(MAX_PERIODS, "a download")
-            return write(report).encode()
+            body = bytearray()
+            for piece in write(report):
+                body += piece.encode()
+            return body
 
         if self._reporting:
             raise RefusalError(429, "another report is being made; try again in a moment")
@@ -145,7 +152,11 @@ def _static(name: str) -> Handler:
 
 
 def _window(request: web.Request) -> str:
-    if (window := request.match_info["window"]) not in WINDOWS:
+    return _known(request.match_info["window"])
+
+
+def _known(window: str) -> str:
+    if window not in WINDOWS:
         raise RefusalError(404, unknown("window", window, WINDOWS))
     return window
 

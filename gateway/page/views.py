@@ -105,7 +105,9 @@ def day(catalogue: Catalogue, ledger: Ledger, moment: float) -> dict[str, Any]:
 
 def _day_charts(catalogue: Catalogue) -> list[tuple[str, str, list[tuple[str, str, str, str]]]]:
     electricity = [("PV", SOLAR, "site", "pv_production"), ("Demand", GREY, "site", "demand")]
-    electricity += [("Grid import", BLUE, "site", "grid_import"), ("Heating system", PURPLE, "site", "demand_system")]
+    electricity += [("Grid import", BLUE, "site", "grid_import")]
+    if not catalogue.get("site", "demand"):
+        electricity.append(("Heating system", GREY, "site", "demand_system"))
     heat = [(each.label, each.colour, each.scope, each.id) for each in charts(catalogue).get("Heat", ())]
     rooms = [each for each in catalogue if each.id == "temperature"]
     warmth = [

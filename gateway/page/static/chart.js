@@ -22,7 +22,7 @@ function plot(parent, chart, timezone, data) {
     padding: [8, 6, 0, 0],
     cursor: { y: false, drag: { x: false }, sync: { key: "day" } },
     scales: {
-      x: { time: false, range: (u) => [u.data[0][0], u.data[0].at(-1) + SLOT] },
+      x: { time: false, range: (u) => [u.data[0][0], u.data[0].at(-1)] },
       y: { range: (u, low, high) => (isPower ? uPlot.rangeNum(Math.min(low, 0), Math.max(high, 100), 0.1, true) : [Math.floor(low) - 1, Math.ceil(high) + 1]) },
     },
     axes: [
@@ -30,14 +30,13 @@ function plot(parent, chart, timezone, data) {
       { ...axis, grid, size: 38, space: 28, values: (u, ticks) => ticks.map((tick) => (isPower ? tick / 1000 : tick)) },
     ],
     series: [
-      { label: "", class: "time", value: (u, t) => (t == null ? "" : time(t)) },
+      { label: "", class: "time", value: (u, t) => (t == null ? "" : time(t - (t % SLOT))) },
       ...chart.series.map((series) => ({
         label: series.label,
         stroke: series.colour,
         fill: isPower ? `${series.colour}26` : undefined,
         width: 1.5,
         points: { show: false },
-        paths: isPower ? uPlot.paths.stepped({ align: 1, alignGaps: 0 }) : undefined,
         value: (u, value) => (value == null ? "" : worded(value)),
       })),
     ],
@@ -46,7 +45,9 @@ function plot(parent, chart, timezone, data) {
 
 export function drawDay(parent, day, timezone) {
   const charts = day.charts.filter((chart) => chart.series.some((series) => series.values.some((v) => v != null)));
-  const data = charts.map((chart) => [day.times, ...chart.series.map((series) => series.values)]);
+  // A point at each end of a slot, so that the last one before a gap keeps its width.
+  const times = day.times.flatMap((start) => [start, start + SLOT - 1]);
+  const data = charts.map((chart) => [times, ...chart.series.map((series) => series.values.flatMap((v) => [v, v]))]);
   const layout = JSON.stringify(charts.map((chart) => chart.series.map((series) => series.label)));
   if (layout === drawn) return plots.forEach((each, n) => each.setData(data[n]));
   drawn = layout;

@@ -2,7 +2,7 @@
 
 import { html, svg, watts } from "./dom.js";
 
-const WIDTH = 360, ROW = 66, RADIUS = 20, INSET = 118, IDLE = 5;
+const WIDTH = 360, ROW = 66, RADIUS = 20, INSET = 106, IDLE = 5;
 
 // Strokes on a 24 by 24 grid.
 const ICONS = {
@@ -17,7 +17,7 @@ const ICONS = {
   cold: "M12 2v20M3 7l18 10M3 17l18-10M9 4l3 2 3-2M9 20l3-2 3 2",
 };
 
-const shortened = (text) => (text.length > 14 ? `${text.slice(0, 13)}…` : text);
+const shortened = (text) => (text.length > 13 ? `${text.slice(0, 12)}…` : text);
 
 function drawNode(node, side, y, hub, largest) {
   const x = side < 0 ? INSET : WIDTH - INSET, edge = x - side * RADIUS, bend = (edge + WIDTH / 2) / 2;

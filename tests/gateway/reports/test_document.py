@@ -59,7 +59,7 @@ def test_the_flows_are_those_of_the_site(page):
 
 def test_a_bars_height_is_its_energy(page):
     html = page(log={"first": "2026-01-29"})  # three days of January, one of February
-    heights = dict(re.findall(r'height="([\d.]+)"><title>(\w+ 2026, [^:]+):', html)[n][::-1] for n in range(6))
+    heights = {name: height for height, name in re.findall(r'height="([\d.]+)"><title>(\w+ 2026, [^:]+):', html)}
     assert float(heights["Jan 2026, From grid"]) / float(heights["Feb 2026, From grid"]) == pytest.approx(3, rel=0.01)
     assert float(heights["Jan 2026, From grid"]) / float(heights["Jan 2026, From PV"]) == pytest.approx(5, rel=0.01)
 
