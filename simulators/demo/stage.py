@@ -49,7 +49,7 @@ def staged_site(original: Site, folder: Path, now: float) -> Site:
 
 def staged_weather(site: Site, now: float) -> Staging:
     """A cool week, so that there is heating. A site that can cool gets a heat wave in the second half."""
-    cools = any(each.cold for kind in (Generator, HeatUse) for each in site.components(kind).values())
+    cools = any(isinstance(each, Generator | HeatUse) and each.cold for each in site.plant.values())
     days = ((-7, 4), (-5, 6), (-4, 28), (0, 28)) if cools else ((-7, 3), (-4, 10), (-2, 4), (0, 5))
     return Staging([(now + day * DAY, mean) for day, mean in days], sunny_at=now)
 

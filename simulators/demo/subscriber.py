@@ -19,7 +19,7 @@ class Inbox:
         self.latest: dict[str, dict[str, Any]] = {}
         self.changed = asyncio.Event()
 
-    def put(self, topic: str, payload: bytes) -> None:
+    def put(self, topic: str, payload: bytes | bytearray) -> None:
         with contextlib.suppress(ValueError):
             if isinstance(message := json.loads(payload), dict):
                 self.latest[topic] = message

@@ -51,7 +51,8 @@ class View:
                 live.update(self._screen(), refresh=True)
 
     async def _lines(self) -> None:
-        time, notes, has_week = None, [], False
+        time, has_week = None, False
+        notes: list[str] = []
         while True:
             await self._next()
             latest = self._inbox.latest

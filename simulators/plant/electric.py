@@ -22,8 +22,8 @@ class Switchboard:
         self._site = site
         self._parts = Counter(load.part for load in site.components(Load).values())
         # A household is there when a meter could see it; with `boundary: system` the grid meter does not.
-        seen = self._parts["site"] or self._parts["household"]
-        seen = seen or (site.components(Grid) and site.settings.site.boundary == "site")
+        behind_grid = site.components(Grid) and site.settings.site.boundary == "site"
+        seen = self._parts["site"] or self._parts["household"] or behind_grid
         self._household = Demand(settings.seed, APPLIANCES, settings.household if seen else 0, site.zone, steady=0.15)
         self._capacity, self._limit = settings.battery_capacity * 3.6e6, settings.battery_power
         self._charge = 0.4

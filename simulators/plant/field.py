@@ -14,7 +14,7 @@ from simulators.plant.signals import Loop, Signals
 from simulators.plant.stores import Stores
 from simulators.plant.weather import Conditions
 
-INVERTER_EFFICIENCY = 0.965
+INVERTER_EFFICIENCY = 0.97
 _FLOW = 40.0  # W/K per m2, about 38 l/h
 _START_ABOVE = 5.0  # K between collector and store
 _STOP_BELOW = 1.0

@@ -62,5 +62,5 @@ class Demand:
         midnight = datetime.combine(date.fromordinal(ordinal), time(), self._zone).timestamp()
         chance = generator(self._seed, len(self._watts), ordinal)
         on = midnight + 3600 * chance.uniform(self._earliest, self._latest)
-        off = on + self._seconds * chance.uniform(0.5, 1.5, len(on))
+        off = on + self._seconds * chance.uniform(0.5, 1.5, len(self._watts))
         return np.array([np.concatenate([on, off]), np.concatenate([self._watts, -self._watts])])

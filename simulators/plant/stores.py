@@ -31,8 +31,8 @@ class Stores:
     def charge_from_below(self, joules: float) -> None:
         if joules < 0 or self.top - self.bottom > _LAYER_GAP:
             self.bottom += joules / self.size
-        elif self.top < self.hottest:
-            self.add_evenly(joules)
+        else:
+            self.charge(joules)
 
     def add_evenly(self, joules: float) -> None:
         self.top += joules / self.size / 2

@@ -71,7 +71,7 @@ class Weather:
 
     def _daily_mean(self, times: Series) -> Series:
         if self._staging.temperatures:
-            return np.interp(times, *np.array(self._staging.temperatures).T)
+            return np.asarray(np.interp(times, *np.array(self._staging.temperatures).T))
         winter = np.cos(2 * pi * (times - _COLDEST) / _YEAR)
         return 26.5 - 0.006 * self._latitude**2 - 0.19 * self._latitude * winter + 9 * (self._air(times) - 0.5)
 

@@ -93,7 +93,7 @@ class Completer:
             case "degC":
                 return self._temperature(name)
             case "m3/h" | "kg/s":
-                return (abs(self._heat()) > 0) * (0.7 if unit == "m3/h" else 0.7 / 3.6)
+                return np.where(self._heat(), 0.7 if unit == "m3/h" else 0.7 / 3.6, 0.0)
             case "W/m2":
                 return self._site("irradiance")
             case "m/s":

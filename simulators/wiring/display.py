@@ -12,6 +12,7 @@ from gateway.site.load import Site
 from gateway.site.sources import taps
 from simulators.faults import Fault, FaultPlan
 from simulators.plant.chance import generator
+from simulators.plant.field import INVERTER_EFFICIENCY
 from simulators.plant.signals import Series, Signals, positive
 from simulators.plant.weather import DAY
 from simulators.wiring.complete import rate_of
@@ -56,6 +57,10 @@ class Display:
             for name, point in self._points.items()
             if point.unit in COUNTER_UNITS
         }
+        if description.kind == "inverter":  # these three have counted the same sunshine
+            lifetime = self._chance.uniform(2000, 9000)
+            alike = {"energy": lifetime, "pv_energy": lifetime, "dc_energy": lifetime / INVERTER_EFFICIENCY}
+            self._totals |= {name: total for name, total in alike.items() if name in self._totals}
         self._by_phase = any(
             grid.phases == "separate" and any(tap.device == device for tap in taps(site.sources[name]["electricity"]))
             for name, grid in site.components(Grid).items()

@@ -28,6 +28,8 @@ def fitted_points(site: Site, device: str) -> dict[str, Point]:
             return name in ("error", "cooling")  # a maker's own codes come from its profile
         if description.kind == "inverter" and (channel := name.partition("_")[0]) in _CHANNELS:
             return channel in channels
+        if description.kind == "heat_pump" and point.unit in ("W", "kWh"):
+            return name.removeprefix("heat_") in ("power", "energy")  # the plant does not divide these by purpose
         return not (description.kind == "heat_meter" and spec.scheme.startswith("mbus") and name in _EXTRAS)
 
     return {name: point for name, point in description.points.items() if is_fitted(name, point)}
