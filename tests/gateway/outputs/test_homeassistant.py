@@ -17,6 +17,7 @@ from tests.support.gateway import NOON, FastTime, Subscriber, until
 from tests.support.live_site import HOUR, add_history, steady_daemon, write_steady_site
 from tests.support.programs import ROOT, mosquitto
 
+PV = "site.pv_production"
 MQTT = MqttSettings(url="mqtt://127.0.0.1")
 
 # From Home Assistant's documentation of the MQTT sensor, and its sensor platform's tables.
@@ -26,10 +27,10 @@ KEYS = {
     *("enabled_by_default", "entity_category"),
 }
 UNITS = {
-    **{"power": "W", "temperature": "°C", "irradiance": "W/m²", "volume_flow_rate": "m³/h", "voltage": "V"},
-    **{"current": "A", "frequency": "Hz", "apparent_power": "VA", "reactive_power": "var", "wind_speed": "m/s"},
-    **{"pressure": "bar", "battery": "%", "humidity": "%", "energy": "kWh"},
-}
+    "power": "W", "temperature": "°C", "irradiance": "W/m²", "volume_flow_rate": "m³/h", "voltage": "V",
+    "current": "A", "frequency": "Hz", "apparent_power": "VA", "reactive_power": "var", "wind_speed": "m/s",
+    "pressure": "bar", "battery": "%", "humidity": "%", "energy": "kWh",
+}  # fmt: skip
 
 
 def catalogue_of(site):
@@ -157,10 +158,13 @@ async def test_totals_neither_fall_after_a_power_cut_nor_jump_with_old_files(tmp
                 pass
 
             # From here on nothing reaches the card, as if the power had gone just before each commit.
-            await running.daemon.committer.commit()
-            running.daemon.committer.commit = never
-            lost_from = clock.true()
-            await until(lambda: clock.true() > lost_from + 100)
+            committer = running.daemon.committer
+            last_commit, committer.commit = committer.commit, never
+            await last_commit()
+            running.meters["pv"].watts = 1e6  # far more than could be made up for before the next value goes out
+            await until(lambda: running.live.totals("today").over((PV,)).sums[PV] > 20, "the energy that is lost")
+            await running.live.updated.wait()
+            await running.live.updated.wait()
         before = len(home.produced())
         add_history(site_file, state, NOON - 100 * HOUR, 20)
         async with steady_daemon(site_file, state, "home-assistant", clock):
