@@ -120,11 +120,19 @@ class Stratification(SlotRule):
         if not (means := self.means(slot, "t_top", "t_bottom")):
             return None
         top, bottom = means
-        if top - bottom > 3:
+        memory = self.state.memory
+        gap, before = top - bottom, memory.get("gap", 0.0)
+        memory["gap"] = gap
+        if gap > 3:
+            memory.pop("charged", None)
             return RIGHT
-        if top - bottom < 2 and top > 30:
-            return Wrong(
-                f"The top of {self.subject} is less than 2 K warmer than its bottom",
-                "Look for a charging or circulation pump that runs too fast or all the time, and at both sensors.",
-            )
-        return None
+        if gap >= 2 or "charged" in memory or top <= 30:
+            return None
+        # A tank that is charged right through gets there by degrees, and stays even until it is drawn down.
+        if bottom >= self.settings.tank_full and before <= 3 and not (self.state.evidence or self.state.message):
+            memory["charged"] = 1
+            return None
+        return Wrong(
+            f"The top of {self.subject} is less than 2 K warmer than its bottom",
+            "Look for a charging or circulation pump that runs too fast or all the time, and at both sensors.",
+        )

@@ -14,7 +14,7 @@ from gateway.collectors.field import FieldModel
 from gateway.collectors.fit.regression import Array
 from gateway.collectors.thermal import Surroundings
 
-MAX_NODES = 40_000  # beyond this, only a half, a quarter, ... of the samples are kept
+_MOST_NODES, _MOST_SAMPLES = 15_000, 500  # beyond both, only a half, a quarter, ... of the samples are kept
 _LEAST_SECONDS = 600
 _ROLES = ("heat", "electricity", "electricity_dc", "running", "t_mean", "t_supply", "t_return", "t_cell", "shaded")
 
@@ -96,7 +96,7 @@ class Sampler:
     def _thin(self) -> None:
         if self._samples and not any(map(self._in_use, self._samples[-1].nodes)):
             self._samples.pop()
-        elif sum(len(sample.nodes) for sample in self._samples) > MAX_NODES:
+        elif len(self._samples) > _MOST_SAMPLES and sum(len(each.nodes) for each in self._samples) > _MOST_NODES:
             self._one_in *= 2
             self._samples = [sample for sample in self._samples if self._wanted(sample.start)]
 

@@ -19,7 +19,7 @@ UNITS = {"g": "W/m2", "air": "degC", "flow": "l/h", "hot": "degC", "cold": "degC
 
 
 class Bench:
-    def __init__(self, folder, area=10, targets=None, **alarms):
+    def __init__(self, folder, area=10, targets=None, bottom=None, **alarms):
         points = {
             name: {"table": "input", "address": n, "type": "int16", "unit": unit}
             for n, (name, unit) in enumerate(UNITS.items())
@@ -41,7 +41,7 @@ class Bench:
                 "plc": {"url": "modbus-tcp://127.0.0.1:1502", "points": points},
                 "inverter": {"url": "modbus-tcp://127.0.0.1:1503", "profile": "sunspec"},
             },
-            "plant": {"roof": roof, "tank": {"type": "tank", "t_top": "plc.top"}},
+            "plant": {"roof": roof, "tank": {"type": "tank", "t_top": "plc.top", "t_bottom": bottom}},
             "alarms": alarms,
             "assessment": {"targets": targets},
         }
@@ -56,9 +56,13 @@ class Bench:
         self.monitor = Monitor(Catalogue(self.site, Accountant(self.site).keys), saved)
         return self
 
-    def hours(self, count, ratio=1.0, covered=1.0, estimated=(), tank=50, **means):
+    def hours(self, count, ratio=1.0, covered=1.0, estimated=(), tank=50, gap=10, **means):
         means = {"heat": 5 * ratio, "expected_heat_per_area": 0.5, "irradiation": 0.8, "running": 1, **means}
-        means = {f"roof.{name}": mean for name, mean in means.items()} | {"tank.t_top": tank, "site.t_ambient": 20}
+        means = {f"roof.{name}": mean for name, mean in means.items()} | {
+            "tank.t_top": tank,
+            "tank.t_bottom": tank - gap,
+            "site.t_ambient": 20,
+        }
         for _ in range(int(count * 4)):
             sums = {key: mean * covered / 4 for key, mean in means.items()}
             self.monitor.see_slot(Slot(self.time, [Part(SLOT * covered, sums, frozenset(estimated))]))
@@ -121,6 +125,14 @@ def test_a_full_tank_explains_a_standing_pump(tmp_path):
         for tank in (75, 40)
     ]
     assert severities == [{"stagnation-roof": "info"}, {"stagnation-roof": "warning", "no-flow-roof": "warning"}]
+
+
+@pytest.mark.parametrize(("tank", "gaps", "lost"), [(80, (5, 2.5), False), (80, (9,), True), (50, (5, 2.5), True)])
+def test_a_tank_that_is_charged_through_has_not_lost_its_stratification(tmp_path, tank, gaps, lost):
+    bench = Bench(tmp_path, bottom="plc.cold").start()
+    for gap in gaps:
+        bench.hours(1, tank=tank, gap=gap)
+    assert bool(bench.hours(20, tank=tank, gap=0.5)) == lost
 
 
 def test_a_stuck_sensor_suspends_what_rests_on_it(tmp_path):
