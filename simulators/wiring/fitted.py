@@ -1,6 +1,7 @@
 """Which of the points that a device may deliver the simulated one has."""
 
 from drivers import Point
+from drivers.modbus.setup import setup_of
 from gateway.site.load import Site
 from gateway.site.sources import taps
 
@@ -20,8 +21,14 @@ def fitted_points(site: Site, device: str) -> dict[str, Point]:
         if name and tap.device == device
     }
     channels = {name.partition("_")[0] for name in tapped} | ({"battery", "grid"} if description.hybrid else set())
+    unserved: set[str] = set()
+    if spec.scheme.startswith("modbus") and setup_of(spec).profile.sunspec:  # the server's chain has no model 160
+        unserved = {name for name in description.points if name.startswith("string")}
+        unserved |= {"dc_energy", "pv_energy"} if description.hybrid else {"dc_energy"}
 
     def is_fitted(name: str, point: Point) -> bool:
+        if name in unserved:
+            return False
         if name in tapped:
             return True
         if point.unit == "1" and spec.scheme.startswith("modbus"):
