@@ -73,6 +73,8 @@ class Clock:
         saved = saved or {}
         self.patience = patience
         self.monotonic = system.monotonic
+        self.speed = system.speed
+        self.started = system.monotonic()
         self._system = system
         self._boot = system.boot()
         self.same_boot = bool(self._boot) and saved.get("boot") == self._boot
@@ -122,7 +124,7 @@ class Clock:
         """The event loop's seconds until the clock next shows `phase` past a multiple of `interval`."""
         now = self.now() - phase
         due = (math.floor((now + 0.002) / interval) + 1) * interval  # a timer may fire a hair early
-        return (due - now) / self._system.speed
+        return (due - now) / self.speed
 
     async def tick(self, interval: float, phase: float = 0.0) -> None:
         await asyncio.sleep(self.next_tick(interval, phase))

@@ -21,6 +21,7 @@ from gateway.storage.store import Commit, Outcome, Store
 from gateway.storage.windows import Windows
 from gateway.storage.worker import Worker
 
+_FLUSH_LEAD = 1.0
 _LEAST_SPACING = 0.2  # between commits that are asked for
 
 
@@ -63,12 +64,18 @@ class Committer:
         self._asked.set()
 
     async def run(self, site: Site) -> None:
-        interval = site.settings.commit
+        loop, interval = asyncio.get_running_loop(), site.settings.commit
+        # The outputs get their moment before a commit is due, so that no two commits are further apart than promised.
+        lead = min(_FLUSH_LEAD, interval / 4) / self._clock.speed
         while True:
+            due = loop.time() + self._clock.next_tick(interval, between_polls(site))
             with contextlib.suppress(TimeoutError):
-                async with asyncio.timeout(self._clock.next_tick(interval, between_polls(site))):
+                async with asyncio.timeout_at(due - lead):
                     await self._asked.wait()
-            await self._delivery.settle(min(1.0, interval / 4))
+            if self._asked.is_set():
+                await self._delivery.settle(min(lead / 2, due - loop.time()))
+            else:
+                await self._delivery.settle(due - loop.time(), linger=True)
             await self.commit()
             if self._asked.is_set():
                 await asyncio.sleep(_LEAST_SPACING)

@@ -16,6 +16,7 @@ from gateway.daemon.books import Books
 from gateway.daemon.clock import Clock, SystemTime
 from gateway.daemon.commits import Committer, between_polls
 from gateway.daemon.delivery import Delivery, check_certificates
+from gateway.daemon.health import health
 from gateway.daemon.live import DeviceStatus, Live
 from gateway.daemon.notify import Notifier
 from gateway.daemon.polling import Pollers
@@ -99,10 +100,11 @@ class Daemon:
         self._view = view = View(site, folder, clock, books, delivery, alarms, remembered)
         self.committer = Committer(store, worker, clock, books, delivery, self._notes)
         self._pollers = Pollers(clock, tasks, self._take, self._status_changed)
-        self._publisher = Publisher(view, clock, books, delivery, self.committer, self._pollers, tasks)
+        self._publisher = Publisher(view, clock, books, delivery, self.committer)
         self._selfcheck = SelfCheck(alarms, clock, self.committer, delivery)
         self._importer = Worker("imports")
-        view.health, view.on_damage = self._publisher.health, self.committer.mend
+        view.health = partial(health, view, clock, books, delivery, self.committer, self._pollers, tasks)
+        view.on_damage = self.committer.mend
         delivery.on_connect, delivery.on_feedback = self._publisher.reconnected, view.feedback
 
     @property

@@ -100,15 +100,20 @@ class Delivery:
     def deposit(self) -> Deposit:
         return self.outbox.deposit(self._cap, [output.slots.name for output in self.outputs.values()])
 
-    async def settle(self, patience: float) -> None:
-        """Give healthy links a moment to take what is waiting, so that it need not be written."""
-        healthy = [output for output in self.outputs.values() if not output.fault and not output.readings.backlog]
+    async def settle(self, patience: float, *, linger: bool = False) -> None:
+        """Give healthy links a moment to take what is waiting, so that it need not be written.
+
+        Returns once they have, or with `linger` keeps at it for the whole moment.
+        """
         loop = asyncio.get_running_loop()
         deadline = loop.time() + patience
-        while (busy := [each for each in healthy if each.readings.depth and not each.fault]) and loop.time() < deadline:
+        while (left := deadline - loop.time()) > 0:
+            healthy = [each for each in self.outputs.values() if not each.fault and not each.readings.backlog]
+            if not (busy := [each for each in healthy if each.readings.depth]) and not linger:
+                return
             for output in busy:
                 output.hurry()
-            await asyncio.sleep(0.01)
+            await asyncio.sleep(min(left, 0.05))
 
     async def close(self) -> None:
         await self._take_leave(list(self.outputs))

@@ -13,6 +13,7 @@ import logging
 import os
 import socket
 from functools import partial
+from pathlib import Path
 
 from drivers import Reading
 from gateway.daemon.feed_client import SOCKET_NAME, socket_address
@@ -21,6 +22,7 @@ from gateway.outputs.payloads import to_json
 
 MAX_CLIENTS = 8
 MAX_UNREAD_BYTES = 2_000_000  # a client that falls further behind is cut off
+_RETRY_SECONDS = 60.0
 
 _log = logging.getLogger(__name__)
 
@@ -28,16 +30,8 @@ _log = logging.getLogger(__name__)
 async def serve(live: Live) -> None:
     path = live.state_folder / SOCKET_NAME
     clients: set[_Client] = set()
-    listener = socket.socket(socket.AF_UNIX)
-    try:
-        path.unlink(missing_ok=True)  # the folder is locked, so this is no other daemon's
-        with socket_address(live.state_folder) as address:
-            listener.bind(address)
-        path.chmod(0o660)
-    except OSError as error:
-        listener.close()
-        _log.warning("`watch` and `commission` cannot take readings from this daemon: %s: %s", path, error.strerror)
-        return
+    while not (listener := _bind(path)):
+        await asyncio.sleep(_RETRY_SECONDS)
     server = await asyncio.get_running_loop().create_unix_server(partial(_Client, live, clients), sock=listener)
     try:
         await asyncio.Future()
@@ -47,6 +41,20 @@ async def serve(live: Live) -> None:
             client.transport.abort()
         with contextlib.suppress(OSError):
             path.unlink()
+
+
+def _bind(path: Path) -> socket.socket | None:
+    listener = socket.socket(socket.AF_UNIX)
+    try:
+        path.unlink(missing_ok=True)  # the folder is locked, so this is no other daemon's
+        with socket_address(path.parent) as address:
+            listener.bind(address)
+        path.chmod(0o660)
+    except OSError as error:
+        listener.close()
+        _log.warning("`watch` and `commission` cannot take readings from this daemon: %s: %s", path, error.strerror)
+        return None
+    return listener
 
 
 class _Client(asyncio.Protocol):

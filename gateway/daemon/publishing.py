@@ -2,17 +2,13 @@
 
 import asyncio
 import contextlib
-from typing import Any
 
 from gateway.daemon.books import Books
 from gateway.daemon.clock import Clock
 from gateway.daemon.commits import Committer, between_polls
 from gateway.daemon.delivery import Delivery
-from gateway.daemon.polling import Pollers
-from gateway.daemon.tasks import Supervisor
 from gateway.daemon.view import View
 from gateway.outputs.base import Output
-from gateway.outputs.payloads import timestamp
 from gateway.storage.windows import WINDOWS
 
 _FIRST_AFTER = 1.0  # seconds, in which most devices have answered once
@@ -20,24 +16,12 @@ _COMMIT_PATIENCE = 2.0
 
 
 class Publisher:
-    def __init__(
-        self,
-        view: View,
-        clock: Clock,
-        books: Books,
-        delivery: Delivery,
-        committer: Committer,
-        pollers: Pollers,
-        supervisor: Supervisor,
-    ) -> None:
+    def __init__(self, view: View, clock: Clock, books: Books, delivery: Delivery, committer: Committer) -> None:
         self._view = view
         self._clock = clock
         self._books = books
         self._delivery = delivery
         self._committer = committer
-        self._pollers = pollers
-        self._supervisor = supervisor
-        self._started = clock.monotonic()
         self._begun = False
 
     async def run(self) -> None:
@@ -53,51 +37,13 @@ class Publisher:
             view.announce_status(status)
         for alarm in view.alarms.known:
             view.announce_alarm(alarm)
-        view.announce("health", self.health())
+        view.announce("health", view.health())
         if self._begun and mqtt:
             view.announce("now", view.now())
         if self._begun and mqtt and mqtt.wants_indicators(view.time()):
             for window in WINDOWS:
                 self._hand_over(window, [mqtt])
         view.connected.emit(None)
-
-    def health(self) -> dict[str, Any]:
-        committer, outbox, alarms = self._committer, self._delivery.outbox, self._view.alarms.active
-        outputs = {name: output.health() for name, output in self._delivery.outputs.items()}
-        stalled = self._pollers.stalled()
-        return {
-            "ts": timestamp(self._clock.now()),
-            "ok": not stalled and all(alarm.severity != "critical" for alarm in alarms.values()),
-            "uptime": round(self._clock.monotonic() - self._started),
-            "alarms": sorted(alarms),
-            "devices": {
-                name: {
-                    "online": bool(status.online) and name not in stalled,
-                    "polls": status.polls,
-                    "errors": status.errors,
-                    "latency": status.latency and round(status.latency, 4),
-                    "error": status.error,
-                }
-                for name, status in self._view.devices.items()
-            },
-            "outbox": {
-                "depth": sum(each["queued_readings"] + each["queued_slots"] for each in outputs.values()),
-                "bytes": outbox.size,
-                "max_bytes": int(self._view.site.settings.outbox.max_size),
-                "dropped": outbox.dropped,
-            },
-            "outputs": outputs,
-            "disk": {
-                "writable": committer.healthy,
-                **(committer.outcome.disk if committer.outcome else {}),
-                "last_commit": committer.stored_at and timestamp(committer.stored_at),
-                "commit_seconds": round(committer.seconds, 3),
-                "unstored_slots": len(self._books.unstored.closed),
-            },
-            "clock": {**self._clock.health(), "held_readings": self._books.held},
-            "feedback": {"votes": self._view.ballots.accepted, "refused": self._view.ballots.refused},
-            "task_restarts": self._supervisor.restarts,
-        }
 
     async def _update(self) -> None:
         view, books = self._view, self._books
@@ -112,7 +58,7 @@ class Publisher:
         now, mqtt = view.time(), self._delivery.mqtt
         if mqtt and mqtt.connected:
             view.announce("now", view.now())
-            view.announce("health", self.health())
+            view.announce("health", view.health())
         # A retained topic is replaced once the time is known. A point in a database would keep its wrong date.
         outputs = [each for each in self._delivery.outputs.values() if each is mqtt or self._clock.state != "waiting"]
         if outputs := [output for output in outputs if output.wants_indicators(now)]:

@@ -4,6 +4,7 @@ import asyncio
 import logging
 from collections.abc import Awaitable, Callable
 
+from drivers import SunledgerError
 from gateway.daemon.alarms import AlarmBoard
 
 ALARM_PREFIX = "task-"
@@ -51,7 +52,7 @@ class Supervisor:
                 if task and task.cancelling():  # else a library has let a cancellation of its own escape
                     raise
                 cause = f"{type(error).__name__}: {error}"[:300]
-                _log.error("%s failed: %s", name, cause, exc_info=not isinstance(error, OSError))
+                _log.error("%s failed: %s", name, cause, exc_info=not isinstance(error, OSError | SunledgerError))
                 self._alarms.raise_(alarm, "warning", f"The task {name} failed and is being restarted. {cause}")
                 self.restarts += 1
             finally:

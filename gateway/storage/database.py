@@ -38,6 +38,8 @@ def connect(path: Path | None, *, read_only: bool = False) -> sqlite3.Connection
         version = connection.execute("PRAGMA user_version").fetchone()[0]
         if version > VERSION:
             raise SunledgerError(f"{path} has format {version}, from a newer sunledger; this one knows {VERSION}")
+        if read_only and not version:
+            raise sqlite3.OperationalError("nothing has been written to it yet")
         if not read_only:
             if path:
                 connection.execute("PRAGMA journal_mode = WAL")

@@ -78,6 +78,7 @@ class Store:
         self._ledger: Ledger | None = None
         self._inode = 0
         self._suspect = False  # the connection may be of no use for writing
+        self._read_only = False  # SQLite found the files so when it opened them
         self._unread = False
         self._written: dict[str, str] = {}
         self._salvaged: Salvage | None = None
@@ -184,7 +185,7 @@ class Store:
         ledger = Ledger(connect(self.path), self._site)
         self._disconnect()
         self._ledger, self._inode, self._suspect = ledger, self.path.stat().st_ino, False
-        self._written = {}
+        self._written, self._read_only = {}, False
         return ledger
 
     def _disconnect(self) -> None:
@@ -207,6 +208,8 @@ class Store:
         if self._ledger and self._inode and (not self.path.exists() or self.path.stat().st_ino != self._inode):
             _log.error("%s was removed or replaced while in use", self.path)
             self._disconnect()
+        if self._read_only and os.access(self.path, os.W_OK):
+            self._disconnect()  # connections of one process share the log's index, which this one holds read-only
         ledger = self._ledger if self._ledger and not self._suspect else self._connect()
         if self._unread:
             if ledger.state():
@@ -237,7 +240,9 @@ class Store:
         return bool(usage.free + unused.fetchone()[0] - needed > min(RESERVE_BYTES, usage.total / 20))
 
     def _recover(self, error: Exception) -> None:
-        self._suspect |= getattr(error, "sqlite_errorcode", None) != sqlite3.SQLITE_FULL
+        code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+        self._suspect |= code != sqlite3.SQLITE_FULL
+        self._read_only = code == sqlite3.SQLITE_READONLY
         if self._ledger:
             with contextlib.suppress(sqlite3.Error):  # the log then starts over, in space that it already has
                 self._ledger.connection.execute("PRAGMA wal_checkpoint(PASSIVE)")

@@ -39,7 +39,7 @@ async def read_meters(daemon, clock, minutes):
         clock.seconds = minute * 60.0
         for name, watts in WATTS.items():
             values = {"power": watts, "energy": round(100 + watts / 1000 * minute / 60, 2), "number": minute}
-            daemon._take(Reading(name, clock.true(), values, 60))
+            daemon._take(Reading(name, daemon.live.time(), values, 60))
         await daemon.committer.commit()
 
 

@@ -4,6 +4,7 @@ from datetime import datetime
 
 import pytest
 
+from gateway.accounting.slots import slot_start
 from gateway.site import load_site
 from gateway.storage.database import FILE_NAME
 from gateway.storage.ledger import reading
@@ -47,8 +48,16 @@ class Lab:
     async def check_energies(self, daemon):
         """Stops the meters. The subscriber must then get slots that hold just what they have counted."""
         await self.switch_off()
-        end = daemon.live.time()
-        await until(lambda: any(0 <= self.seconds(each["end"]) - end <= 900 for each in self.seen.on("slot")), "a slot")
+        # Only a slot that closes from now on will do: after a step back, its time may have been published before.
+        await daemon.committer.commit()
+        start = slot_start(daemon.live.time())
+        earlier = max((slot.revision for slot in self.stored_slots() if slot.start == start), default=-1)
+        await until(
+            lambda: any(
+                self.seconds(each["start"]) == start and each["revision"] > earlier for each in self.seen.on("slot")
+            ),
+            "the last slot",
+        )
         await until(lambda: not daemon.live.health()["outputs"]["mqtt"]["queued_slots"])
         assert self.meters["pv"].counted() > 0.02
         assert self.seen.energy("roof") == pytest.approx(self.meters["pv"].counted(), abs=0.0101)

@@ -3,7 +3,9 @@
 import pytest
 
 from gateway.daemon import clock
-from tests.support.gateway import NOON, until
+from tests.support.gateway import NOON, daemon_running, until
+from tests.support.programs import free_port
+from tests.support.store_sample import StillTime, read_meters, write_sample_site
 
 DAY = 86400
 
@@ -16,23 +18,26 @@ def misdated(lab, device="pv"):
     return [each for each in readings if abs(lab.seconds(each["ts"]) - served[int(each["values"]["number"])]) > DAY / 8]
 
 
-@pytest.mark.parametrize("step", [3 * DAY + 77, -1000, -3 * DAY])
-async def test_a_step_creates_no_energy_and_overwrites_no_slot(lab, step):
-    async with lab.daemon() as daemon:
-        await lab.switch_on()
-        before = await until(lab.stored_slots)
-        lab.clock.error = step
-        await until(lambda: abs(daemon.live.time() - lab.clock.wall()) < 500)
-        await lab.polls()
-        revisions = len(lab.seen.on("slot"))
-        await lab.switch_off()
-        await until(lambda: len(lab.seen.on("slot")) > revisions + 1)
-        await lab.check_energies(daemon)
-    after = {slot.start: slot for slot in lab.stored_slots()}
-    for slot in before:
-        energy = after[slot.start].summary()["roof.electricity"].sums["roof.electricity"]
-        assert energy >= slot.summary()["roof.electricity"].sums["roof.electricity"]
-    assert len(after) < 100  # the step was no gap to be filled
+@pytest.mark.parametrize("step", [3 * DAY + 77, 300, -300, -2000, -3 * DAY])
+async def test_a_step_creates_no_energy_and_overwrites_no_slot(tmp_path, step):
+    def energies(ledger):
+        return {
+            slot.start: slot.summary()["roof.electricity"].sums["roof.electricity"] for slot in ledger.slots(0, 2**40)
+        }
+
+    still = StillTime(speed=10)
+    async with daemon_running(write_sample_site(tmp_path, free_port()), tmp_path, still) as daemon:
+        await read_meters(daemon, still, range(41))
+        before = await daemon.live.query(energies)
+        still.error = step
+        await until(lambda: daemon.live.time() == still.wall())
+        await read_meters(daemon, still, range(41, 91))
+        still.seconds += 300
+        await daemon.committer.commit()
+        after = await daemon.live.query(energies)
+    assert sum(after.values()) == pytest.approx(6.0, abs=0.0101)  # 4 kW for 90 minutes
+    assert before[NOON] == pytest.approx(1.0, abs=0.0101) and all(after[start] >= before[start] for start in before)
+    assert len(after) <= 9  # the step was no gap to be filled
 
 
 async def test_a_first_boot_in_1970_is_dated_once_the_clock_is_set(lab, monkeypatch):

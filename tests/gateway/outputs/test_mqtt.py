@@ -1,0 +1,42 @@
+import subprocess
+
+import pytest
+
+from drivers import InputError
+from tests.support.certificates import self_signed
+from tests.support.gateway import FastTime, daemon_running, until, write_site
+from tests.support.programs import free_port, mosquitto, need
+
+
+@pytest.fixture(scope="module")
+def broker(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("broker")
+    self_signed(folder, "broker", "IP:127.0.0.1")
+    subprocess.run([need("mosquitto_passwd", "mosquitto"), "-c", "-b", folder / "users", "lab", "right"], check=True)
+    settings = f"certfile {folder}/broker.pem\nkeyfile {folder}/broker.key\npassword_file {folder}/users"
+    with mosquitto(folder, settings=settings) as port:
+        yield {"url": f"mqtts://127.0.0.1:{port}", "username": "lab", "ca_file": str(folder / "broker.pem")}
+
+
+def daemon_with(folder, mqtt):
+    site = write_site(folder, {"pv": free_port(), "load": free_port()}, poll=0.1, mqtt=mqtt)
+    return daemon_running(site, folder / "state", FastTime())
+
+
+@pytest.mark.parametrize(
+    ("fault", "cause"),
+    [({"password": "hush-hush"}, "Not authorized"), ({"password": "right", "ca_file": None}, "certificate")],
+)
+async def test_a_refusal_that_will_last_is_an_alarm_at_once(broker, tmp_path, caplog, fault, cause):
+    async with daemon_with(tmp_path, broker | fault) as daemon:
+        alarm = await until(lambda: daemon.live.alarms.active.get("mqtt"))
+    assert cause in alarm.message and "hush" not in alarm.message + caplog.text
+    async with daemon_with(tmp_path, broker | {"password": "right"}) as daemon:
+        await until(lambda: "mqtt" not in daemon.live.alarms.active)
+        assert daemon.live.health()["outputs"]["mqtt"]["connected"]
+
+
+async def test_a_missing_certificate_names_the_line(broker, tmp_path):
+    with pytest.raises(InputError, match=r"site.yaml, line \d+: .*nowhere.pem cannot be read"):
+        async with daemon_with(tmp_path, broker | {"ca_file": "nowhere.pem"}):
+            pass
