@@ -5,6 +5,7 @@ import sqlite3
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 
 from drivers import InputError, Reading, SunledgerError
@@ -40,10 +41,11 @@ def recorded_readings(
         with site.document.locating("devices", name):
             yield from recordings[name]
 
-    for count, reading in enumerate(heapq.merge(*map(located, recordings), key=_begins)):
-        if progress and not count % _BATCH_READINGS:
+    merged = heapq.merge(*map(located, recordings), key=_begins)
+    while batch := list(islice(merged, _BATCH_READINGS)):
+        if progress:
             progress(sum(each.position for each in recordings.values()), sum(each.size for each in recordings.values()))
-        yield reading
+        yield from batch
     if notes is not None:
         notes += [f"{name}: {note}" for name, recording in recordings.items() for note in recording.notes]
 
@@ -52,7 +54,7 @@ def account(accountant: Accountant, readings: Iterable[Reading], *, finish: bool
     """Feed readings that come in order of time, in batches that bound the memory."""
     count, since, now = 0, None, None
     for reading in readings:
-        now = _begins(reading)
+        now = reading.span[0] if reading.span else reading.time
         if since is None or count >= _BATCH_READINGS or now - since > _BATCH_SECONDS:
             if since is not None:
                 yield accountant.advance(now)

@@ -7,16 +7,16 @@ from dataclasses import dataclass, field
 from drivers import Reading
 from gateway.accounting import checkpoint
 from gateway.accounting.balance import Balance
-from gateway.accounting.columns import Column, Frame, scaled
+from gateway.accounting.columns import Column, Frame, interleaved
 from gateway.accounting.components import recipe_for
 from gateway.accounting.flows import Flows
 from gateway.accounting.gaps import Bridge, fill
-from gateway.accounting.integration import by_slot, node_hours, node_times, parts, weighted
+from gateway.accounting.integration import integrate, node_hours
 from gateway.accounting.slots import Part, Slot, Totals, slot_start
 from gateway.site import Site
 
 VOTE_KEYS = ("site.votes", "site.vote_score")
-_CORRECTIONS = tuple(f"site.~{what}" for what in ("pv", "demand", "battery", "system"))
+_KILO = 0.001
 
 
 @dataclass(frozen=True, slots=True)
@@ -60,8 +60,9 @@ class Accountant:
         self._observe = observe
         self._flows = Flows(site, saved.flows, self._report)
         self._balance = Balance(site)
+        self._singles = {key for part in (saved.draft.parts if saved.draft else ()) for key in part.sums if "#" in key}
         self._recipes = {name: recipe_for(site, name) for name in site.sources}
-        self.keys = self._all_keys()
+        self.keys = frozenset((*self._finished_sums(dict.fromkeys(self._hour(0), 0.0))[0].sums, *VOTE_KEYS))
 
     @property
     def until(self) -> float | None:
@@ -73,7 +74,7 @@ class Accountant:
         return -math.inf if self._until is None else self._until
 
     def add(self, reading: Reading) -> None:
-        self._flows.add(reading, self._horizon)
+        self._flows.add(reading, -math.inf if self._until is None else self._until)
 
     def vote(self, scores: Iterable[float]) -> None:
         self._votes += scores
@@ -104,9 +105,8 @@ class Accountant:
 
     def present(self, now: float) -> Totals:
         """One hour at the latest values, so that a sum in kWh is the present power in kW."""
-        sums = self._hour(self._flows.latest(now))
-        part = Part(3600, {key: value for key, value in sums.items() if value == value})
-        return Totals(now, now + 3600, self._finished(Slot(0, [part])).parts)
+        known = {key: value for key, value in self._hour(now).items() if value == value}
+        return Totals(now, now + 3600, self._finished_sums(known))
 
     def state(self) -> bytes:
         """Everything needed to carry on, given that the ledger has the changes returned so far."""
@@ -136,8 +136,8 @@ class Accountant:
             self._until = min([until, *firsts, *known])
         start = self._until
         if until > start:
-            edges = [start, *sorted(edge for edge in known if start < edge < until), until]
-            self._integrate(edges)
+            edges = sorted({start, until, *known})
+            self._integrate(edges[edges.index(start) : edges.index(until) + 1])
             self._until = until
         self._bridges += self._flows.bridges(self._until)
         if self._votes:
@@ -149,44 +149,32 @@ class Accountant:
 
     def _integrate(self, edges: Sequence[float]) -> None:
         hours = node_hours(edges)
-        frames, singles = self._flows.frames(edges, node_times(edges), hours)
+        frames, singles = self._flows.frames(edges, interleaved(edges[:-1], edges[1:]), hours)
         for name, frame in frames.items():
             frame.memory = self._memory[name]
-        columns = self._columns(frames, singles)
+        columns = self._columns(frames) | {key: (column, _KILO) for key, column in singles.items()}
+        self._singles.update(singles)
         if self._observe:
             for name, frame in frames.items():
                 self._observe(name, frame)
-        for start, first, stop in by_slot(edges):
-            for part in parts(columns, hours, first, stop):
-                if not all(key in _CORRECTIONS for key in part.sums):
-                    if "site.pv_self_consumed" in part.sums:
-                        part.sums = dict.fromkeys(_CORRECTIONS, 0.0) | part.sums
-                    else:
-                        for key in _CORRECTIONS:
-                            part.sums.pop(key, None)
-                    self._draft(start).add(part)
+        for start, part in integrate(columns, edges, hours):
+            if part.sums:
+                self._draft(start).add(part)
 
-    def _columns(self, frames: Mapping[str, Frame], singles: Mapping[str, Column]) -> dict[str, Column]:
-        hours = frames["site"].hours
-        kilo_hours = scaled(hours, 0.001)
-        steps = [self._flows.traces[device].steps() for device in self._balance.devices]
+    def _columns(self, frames: Mapping[str, Frame]) -> dict[str, tuple[Column, float]]:
         made = [(name, self._recipes[name](frame)) for name, frame in frames.items()]
-        columns = {key: weighted(column, kilo_hours) for key, column in singles.items()}
-        for name, sums in (*made, ("site", self._balance.columns(frames, steps))):
-            for quantity, column in sums.watts.items():
-                columns[f"{name}.{quantity}"] = weighted(column, kilo_hours)
-            for quantity, column in sums.plain.items():
-                columns[f"{name}.{quantity}"] = weighted(column, hours)
-        return columns
+        return {
+            f"{name}.{quantity}": (column, factor)
+            for name, sums in (*made, ("site", self._balance.columns(frames)))
+            for columns, factor in ((sums.watts, _KILO), (sums.plain, 1.0))
+            for quantity, column in columns.items()
+        }
 
-    def _hour(self, frames: Mapping[str, Frame]) -> dict[str, float]:
-        return {key: sum(column) for key, column in self._columns(frames, {}).items()}
+    def _hour(self, now: float) -> dict[str, float]:
+        return {key: column[0] * factor for key, (column, factor) in self._columns(self._flows.latest(now)).items()}
 
-    def _all_keys(self) -> frozenset[str]:
-        everything = Part(1, dict.fromkeys(self._hour(self._flows.latest(0.0)), 0.0))
-        return frozenset(self._finished(Slot(0, [everything])).parts[0].sums if everything.sums else ()).union(
-            VOTE_KEYS
-        )
+    def _finished_sums(self, sums: dict[str, float]) -> list[Part]:
+        return self._finished(Slot(0, [Part(3600, sums)])).parts
 
     def _draft(self, start: int) -> Slot:
         if start not in self._drafts:
@@ -206,15 +194,12 @@ class Accountant:
     def _finished(self, draft: Slot) -> Slot:
         slot = Slot(draft.start)
         for raw in draft.parts:
-            sums = raw.sums
+            part = raw.copy()
             # A single meter of a list is of use only while the whole flow is unknown.
-            kept = {
-                key: value
-                for key, value in sums.items()
-                if "~" not in key and not ("#" in key and key.partition("#")[0] in sums)
-            }
-            part = Part(raw.seconds, kept, raw.estimated)
+            for key in self._singles.intersection(part.sums):
+                if key.partition("#")[0] in part.sums:
+                    del part.sums[key]
             if part.seconds:
-                self._balance.finish(part, sums)
+                self._balance.finish(part)
             slot.add(part)
         return slot

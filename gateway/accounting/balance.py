@@ -1,8 +1,20 @@
 """The site's electricity balance: which meters make up PV and demand, and the site's sums in a slot."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from operator import itemgetter
 
-from gateway.accounting.columns import NAN, Column, Frame, Sums, difference, scaled, total
+from gateway.accounting.columns import (
+    HALF_A_DAY,
+    Column,
+    Frame,
+    Sums,
+    above,
+    difference,
+    longest,
+    scaled,
+    total,
+    unless_longer,
+)
 from gateway.accounting.components import DIRECTIONS, crossing
 from gateway.accounting.rescale import PARTS, rescale, rescale_shares
 from gateway.accounting.slots import SLOT, Part, Slot
@@ -13,8 +25,11 @@ from gateway.site.sources import taps
 
 Terms = dict[str, float]  # a sum of components' electricity, by name, with signs
 
-LONGEST_SPLIT_STEP = 12 * 3600  # rows longer than this mix day and night, and give no split
+_NOISE = 1e-12  # kWh of rounding, which a correction must not scale up into a flow
 _CORRECTED = ("pv", "demand", "battery", "system")
+_CORRECTIONS = [f"site.~{what}" for what in _CORRECTED]
+_CONSUMERS = [(f"site.{supply}_to_system", f"site.{supply}_to_household") for supply in SUPPLIES]
+_supplied = itemgetter(*(f"site.{key}" for key in TO_DEMAND))
 
 
 def _added(*sums: Terms | None, less: Terms | None = None) -> Terms | None:
@@ -66,10 +81,14 @@ class Balance:
             what: [(f"{name}.electricity", sign) for name, sign in (terms or {}).items()]
             for what, terms in (("pv", self.pv), ("demand", self.demand), ("system", self.system))
         }
-        split_from = _added(self.pv, self.demand, self.battery) if self.pv or self.battery else None
-        self.devices = {tap.device for name in split_from or () for tap in taps(site.sources[name]["electricity"])}
+        self._split_from = (_added(self.pv, self.demand, self.battery) if self.pv or self.battery else None) or {}
+        self._anchored = [
+            (what, terms)
+            for what, terms in zip(_CORRECTED, (self.pv, self.demand, self.battery, self.system), strict=True)
+            if terms and any(tap.counter for name in terms for tap in taps(site.sources[name]["electricity"]))
+        ]
 
-    def columns(self, frames: Mapping[str, Frame], steps: list[Column]) -> Sums:
+    def columns(self, frames: Mapping[str, Frame]) -> Sums:
         """The split of the powers as measured, and under `~` what the counters add to each of its inputs."""
         sums = Sums()
         if not self.splits:
@@ -81,31 +100,27 @@ class Balance:
             return total(columns) if columns else nothing
 
         pv = shape(self.pv)
+        steps = [frames[name].steps["electricity"] for name in self._split_from if "electricity" in frames[name].steps]
         if steps:
-            step = steps[0] if len(steps) == 1 else list(map(max, *steps))
-            if any(each > LONGEST_SPLIT_STEP for each in step):
-                pv = [NAN if each > LONGEST_SPLIT_STEP else value for value, each in zip(pv, step, strict=True)]
+            pv = unless_longer(pv, longest(steps), HALF_A_DAY)
         crossed = [crossing(frames[name]) for name in self._phased if not self._only_system]
         battery = shape(self.battery) if self.battery else None
         sums.watts = split(pv, shape(self.demand), battery, total(crossed) if crossed else None)
         if self._divides:
             sums.watts |= system_shares(sums.watts, shape(self.system), self._priority)
-        if steps:
-            own = sums.watts["pv_self_consumed"]
-            sums.plain["split_coarse"] = [
-                (each > SLOT + 1) + 0.0 * value for each, value in zip(step, own, strict=True)
-            ]
-        for what, terms in zip(_CORRECTED, (self.pv, self.demand, self.battery, self.system), strict=True):
+        # Zero wherever the split is known, so that these keys never divide a slot into further parts.
+        zero = scaled(sums.watts["pv_self_consumed"], 0.0)
+        sums.plain["split_coarse"] = total([zero, above(longest(steps), SLOT + 1)]) if steps else zero
+        for what, terms in self._anchored:
             changes = [
-                scaled(difference(value, form), sign)
-                for name, sign in (terms or {}).items()
+                scaled([0.0 if change != change else change for change in difference(value, form)], sign)
+                for name, sign in terms.items()
                 if (value := frames[name].values["electricity"]) is not (form := frames[name].shapes["electricity"])
             ]
-            if changes:
-                sums.watts[f"~{what}"] = [0.0 if change != change else change for change in total(changes)]
+            sums.watts[f"~{what}"] = total([zero, *changes])
         return sums
 
-    def finish(self, part: Part, corrections: Mapping[str, float]) -> None:
+    def finish(self, part: Part) -> None:
         """Turn a part as it was integrated into a part as it is stored."""
         sums = part.sums
         for forward, reverse in self._directed:
@@ -113,36 +128,36 @@ class Balance:
                 sums[forward] -= least
                 sums[reverse] -= least
         if "site.pv_self_consumed" in sums:
-            self._finish_split(sums, corrections)
+            self._finish_split(sums)
         self._settle(part)
 
-    def _finish_split(self, sums: dict[str, float], corrections: Mapping[str, float]) -> None:
-        parts = {key: max(0.0, sums.get(f"site.{key}", 0.0)) for key in PARTS}
-        measured = [parts[key] for key in TO_DEMAND]
-        pv, demand, battery, system = (corrections.get(f"site.~{what}", 0.0) for what in _CORRECTED)
-        unsplit = rescale(parts, pv, demand, battery) if pv or demand or battery else (0.0, 0.0)
-        supplied = [parts[key] for key in TO_DEMAND]
-        parts["pv_unsplit"], parts["demand_unsplit"] = unsplit
-        parts["pv_production"] = parts["pv_self_consumed"] + parts["pv_to_battery"] + parts["pv_exported"] + unsplit[0]
-        parts["demand"] = sum(supplied) + unsplit[1]
-        parts["grid_import"] = parts["grid_to_demand"] + parts["grid_to_battery"]
-        parts["split_coarse"] = sums.get("site.split_coarse", 0.0)
-        shares = None
+    def _finish_split(self, sums: dict[str, float]) -> None:
+        for key in PARTS:
+            if sums.get(key, 0.0) < _NOISE:
+                sums[key] = 0.0
+        measured = supplied = _supplied(sums)
+        pv, demand, battery, system = [sums.pop(key, 0.0) for key in _CORRECTIONS]
+        pv_unsplit = demand_unsplit = 0.0
+        if pv or demand or battery:
+            pv_unsplit, demand_unsplit = rescale(sums, pv, demand, battery)
+            supplied = _supplied(sums)
+        sums["site.pv_unsplit"], sums["site.demand_unsplit"] = pv_unsplit, demand_unsplit
+        sums["site.pv_production"] = supplied[0] + sums["site.pv_to_battery"] + sums["site.pv_exported"] + pv_unsplit
+        sums["site.demand"] = whole = sum(supplied) + demand_unsplit
+        sums["site.grid_import"] = supplied[2] + sums["site.grid_to_battery"]
+        shares: Sequence[float]
         if "site.pv_to_system" in sums:
-            shares = [sums.get(f"site.{name}_to_system", 0.0) for name in SUPPLIES]
-            wanted = min(max(0.0, sum(shares) + system), sum(supplied))
-            shares = [
-                new * share / was if was else 0.0 for share, was, new in zip(shares, measured, supplied, strict=True)
-            ]
-            shares = rescale_shares(shares, supplied, wanted)
+            shares = [max(0.0, sums.get(key, 0.0)) for key, _ in _CONSUMERS]
+            if system or supplied is not measured:
+                shares = rescale_shares(shares, measured, supplied, system)
         elif self.system is not None and not self._divides:
-            shares = supplied if self.system else [0.0, 0.0, 0.0]
-        if shares:
-            for name, share, whole in zip(SUPPLIES, shares, supplied, strict=True):
-                parts[f"{name}_to_system"], parts[f"{name}_to_household"] = share, whole - share
-            parts["demand_system"] = parts["demand"] if self.system == self.demand else sum(shares)
-            parts["demand_household"] = parts["demand"] - parts["demand_system"]
-        sums |= {f"site.{key}": value for key, value in parts.items()}
+            shares = supplied if self.system else (0.0, 0.0, 0.0)
+        else:
+            return
+        for (to_system, to_household), share, supply in zip(_CONSUMERS, shares, supplied, strict=True):
+            sums[to_system], sums[to_household] = (share, supply - share) if share < supply else (supply, 0.0)
+        sums["site.demand_system"] = own = whole if self.system and not self._divides else min(whole, sum(shares))
+        sums["site.demand_household"] = whole - own
 
     def settle(self, slot: Slot) -> None:
         """Bring the site's totals up to date after a gap was filled."""

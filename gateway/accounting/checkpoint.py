@@ -5,12 +5,12 @@ import zlib
 from dataclasses import dataclass, field
 from typing import Any
 
+from drivers import Reading
 from gateway.accounting.counter import CounterState, Mark
 from gateway.accounting.flows import FlowState
 from gateway.accounting.gaps import Bridge
 from gateway.accounting.meter import Gap, MeterState
 from gateway.accounting.slots import Part, Slot
-from gateway.accounting.trace import Row
 
 
 @dataclass(slots=True)
@@ -37,7 +37,7 @@ def load(data: bytes) -> Checkpoint:
         parts = [Part(part["seconds"], part["sums"], frozenset(part["estimated"])) for part in draft["parts"]]
         draft = Slot(draft["start"], parts)
     state = FlowState(
-        {device: [Row(*row) for row in rows] for device, rows in flows["rows"].items()},
+        {device: [Reading(**row) for row in rows] for device, rows in flows["rows"].items()},
         {key: _meter(meter) for key, meter in flows["meters"].items()},
         {key: CounterState(**counter) for key, counter in flows["counters"].items()},
     )

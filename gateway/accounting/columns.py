@@ -11,6 +11,7 @@ from operator import add, mul, sub
 
 Column = list[float]
 NAN = float("nan")
+HALF_A_DAY = 12 * 3600  # rows longer than this mix day and night
 
 
 @dataclass(slots=True)
@@ -21,6 +22,8 @@ class Frame:
     values: Mapping[str, Column]  # one component's sources by role, in standard units; `flow` is in m3/h
     shapes: Mapping[str, Column] = field(default_factory=dict)  # the flows as measured, before counters correct them
     hours: Column = field(default_factory=list)  # that each node stands for
+    terms: Mapping[str, Sequence[Column]] = field(default_factory=dict)  # of the sources that are lists, with signs
+    steps: Mapping[str, Column] = field(default_factory=dict)  # of the sources with rows longer than a slot
     memory: dict[str, float] = field(default_factory=dict)  # what the recipe keeps for the next frame
 
 
@@ -30,6 +33,21 @@ class Sums:
 
     watts: dict[str, Column] = field(default_factory=dict)  # summed in kWh
     plain: dict[str, Column] = field(default_factory=dict)
+
+
+def interleaved(starts: Sequence[float], ends: Sequence[float]) -> Column:
+    column = [0.0] * (2 * len(starts))
+    column[::2], column[1::2] = starts, ends
+    return column
+
+
+def longest(steps: Sequence[Column]) -> Column:
+    return steps[0] if len(steps) == 1 else list(map(max, *steps))
+
+
+def unless_longer(column: Column, steps: Column, limit: float) -> Column:
+    """Unknown where it would rest on rows that are longer than the limit."""
+    return [NAN if step > limit else value for value, step in zip(column, steps, strict=True)]
 
 
 def total(columns: Sequence[Column]) -> Column:

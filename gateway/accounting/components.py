@@ -3,13 +3,30 @@
 from collections.abc import Callable
 from datetime import datetime
 from functools import partial
+from itertools import compress, count
+from operator import gt
 from zoneinfo import ZoneInfo
 
-from gateway.accounting.columns import NAN, Column, Frame, Sums, above, difference, positive, product, total
+from gateway.accounting.columns import (
+    HALF_A_DAY,
+    NAN,
+    Column,
+    Frame,
+    Sums,
+    above,
+    difference,
+    longest,
+    positive,
+    product,
+    scaled,
+    total,
+    unless_longer,
+)
 from gateway.accounting.expected import expected_sums
+from gateway.accounting.slots import SLOT
 from gateway.site import Site
 from gateway.site.components import REVERSE, Battery, Generator, Grid, HeatUse, Room, SolarField
-from gateway.site.sources import FLOW_ROLES, PHASE_ROLES
+from gateway.site.sources import FLOW_ROLES, PHASE_ROLES, taps
 
 Recipe = Callable[[Frame], Sums]
 
@@ -28,7 +45,10 @@ def recipe_for(site: Site, name: str) -> Recipe:
         case HeatUse():
             return partial(_heat_use, component)
         case Grid() | Battery():
-            return partial(_two_way, DIRECTIONS[component.type])
+            source = site.sources[name].get("electricity", ())
+            apart = len({tap.factor > 0 for tap in taps(source)}) > 1
+            feeds_in = any(each.type in ("pv", "pvt", "battery") for each in site.plant.values())
+            return partial(_two_way, DIRECTIONS[component.type], apart, feeds_in)
         case Room():
             return partial(_room, component, site.zone)
     return _as_measured
@@ -99,7 +119,10 @@ def _generator(unit: Generator, frame: Frame) -> Sums:
     if cooling is not None:
         sums.watts |= {f"{role}_cooling": product(values[role], cooling) for role in inputs}
     if inputs:
-        running = sums.plain["running"] = above(total([shapes[role] for role in inputs]), unit.running_above)
+        running = above(total([shapes[role] for role in inputs]), unit.running_above)
+        if steps := [frame.steps[role] for role in inputs if role in frame.steps]:
+            running = unless_longer(running, longest(steps), SLOT + 1)  # a long row hides starts and stops
+        sums.plain["running"] = running
         sums.plain["starts"] = _starts(running, frame)
         heating = running if cooling is None else difference(running, product(running, cooling))
         for role in ("electricity", "heat") if "heat" in values and "electricity" in values else ():
@@ -110,13 +133,18 @@ def _generator(unit: Generator, frame: Frame) -> Sums:
 
 
 def _starts(running: Column, frame: Frame) -> Column:
-    before = [frame.memory.get("running", NAN), *running]
-    frame.memory["running"] = before.pop()
-    return [1 / hours if now > was else 0.0 * now for was, now, hours in zip(before, running, frame.hours, strict=True)]
+    starts = scaled(running, 0.0)
+    for node in compress(count(), map(gt, running, [frame.memory.get("running", NAN), *running])):
+        starts[node] = 1 / frame.hours[node]
+    frame.memory["running"] = running[-1] if running else NAN
+    return starts
 
 
-def _two_way(names: tuple[str, str], frame: Frame) -> Sums:
-    """A counter's correction goes to the direction in which the power was flowing."""
+def _two_way(names: tuple[str, str], apart: bool, feeds_in: bool, frame: Frame) -> Sums:
+    """A counter's correction goes to the direction in which the power was flowing.
+
+    A daily row's net flow tells neither direction, unless the source has them `apart` or nothing `feeds_in`.
+    """
     sums = _as_measured(frame)
     if "electricity" in frame.values:
         net, shape = frame.values["electricity"], frame.shapes["electricity"]
@@ -126,6 +154,9 @@ def _two_way(names: tuple[str, str], frame: Frame) -> Sums:
         ]
         if PHASE_ROLES[0] in frame.values:
             forward = total([forward, crossing(frame)])
+        if (steps := frame.steps.get("electricity")) and (apart or feeds_in):
+            daily = total([positive(term) for term in frame.terms["electricity"]]) if apart else [NAN] * len(net)
+            forward = [b if step > HALF_A_DAY else a for a, b, step in zip(forward, daily, steps, strict=True)]
         sums.watts[names[0]] = forward
         sums.watts[names[1]] = difference(forward, net)
     return sums

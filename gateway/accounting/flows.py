@@ -1,40 +1,34 @@
 """From devices' readings to components' flows, aligned in time."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 from drivers import Reading
-from gateway.accounting.columns import NAN, Column, Frame, scaled, total
+from gateway.accounting.columns import NAN, Column, Frame
 from gateway.accounting.components import DIRECTIONS, INPUT_ROLES
 from gateway.accounting.counter import Counter, CounterState
 from gateway.accounting.gaps import Bridge, term_key
 from gateway.accounting.heat import FluidProperties
 from gateway.accounting.meter import Gap, Meter, MeterState
-from gateway.accounting.trace import Row, Trace, boundaries
+from gateway.accounting.sampler import Measured, Sampler, per_hour
+from gateway.accounting.trace import Trace, boundaries
 from gateway.site import Site
 from gateway.site.components import REVERSE
 from gateway.site.sources import FLOW_ROLES, HeatCalculation, Source, Tap, taps
-
-_HELD_ROLES = ("cooling", "shaded")
-_M3H_PER_KGS = 3.6  # only to tell whether a pump runs
 
 
 @dataclass(slots=True)
 class FlowState:
     """What has to outlast a restart, by device and by meter."""
 
-    rows: dict[str, list[Row]] = field(default_factory=dict)
+    rows: dict[str, list[Reading]] = field(default_factory=dict)
     meters: dict[str, MeterState] = field(default_factory=dict)
     counters: dict[str, CounterState] = field(default_factory=dict)
 
 
 def _meter_key(tap: Tap) -> str:
     return f"{tap.device}.{tap.counter}/{tap.reverse or ''}/{tap.point or ''}"
-
-
-def _per_hour(tap: Tap) -> float:
-    return 1.0 if tap.unit == "m3/h" else 1000.0
 
 
 class Flows:
@@ -67,22 +61,21 @@ class Flows:
         for name in filter(None, (tap.counter, tap.reverse)):
             saved = state.counters.get(f"{key}/{name}") or CounterState()
             counters.append((name, Counter(points[name], saved, partial(report, f"{tap.device}.{name}"))))
-        meter = self._meters[key] = Meter(tap.point, counters, _per_hour(tap), state.meters.get(key) or MeterState())
+        meter = self._meters[key] = Meter(tap.point, counters, per_hour(tap), state.meters.get(key) or MeterState())
         self._meters_of.setdefault(tap.device, []).append(meter)
 
     def add(self, reading: Reading, until: float) -> None:
         if (trace := self.traces.get(reading.device)) is None:
             return
-        time, step, span = reading.time, reading.step, reading.span
+        time, span, rows = reading.time, reading.span, trace.rows
         if span is None and time % 1:
             # Polls of one tick end milliseconds apart. Rounding lets them share their place in the time line.
-            grain = min(step / 5, 1.0)
+            grain = min(reading.step / 5, 1.0)
             time = round(time / grain) * grain
             time = until if until - grain <= time < until else time
-        if (span[1] > until and span[1] > span[0] if span else time >= until) and not (
-            trace.rows and time <= trace.rows[-1][0]
-        ):
-            trace.rows.append(Row(time, reading.values, step, span))
+            reading = Reading(reading.device, time, reading.values, reading.step)
+        if (span[1] > until and span[1] > span[0] if span else time >= until) and not (rows and time <= rows[-1].time):
+            rows.append(reading)
 
     def read_meters(self, until: float, final: bool = False) -> None:
         for device, trace in self.traces.items():
@@ -100,8 +93,7 @@ class Flows:
         """Every time at which a known value bends or ends."""
         edges: set[float] = set()
         for trace in self.traces.values():
-            edges |= boundaries(trace.pieces())
-            edges.update([row[0] for row in trace.rows])  # a lone reading too, since a batch may end there
+            edges |= trace.edges()
         for meter in self._meters.values():
             edges |= boundaries(meter.state.stretches)
         return edges
@@ -112,57 +104,18 @@ class Flows:
         """Each component's frame, and the single meters of the flows that a gap in one of them would hide."""
         for trace in self.traces.values():
             trace.align(edges)
-        return self._frames(times, hours, lambda meter, power: meter.columns(power, edges))
+        sampler = self._sampler(lambda tap, power: self._meters[_meter_key(tap)].columns(power, edges))
+        return sampler.frames(times, hours), sampler.singles
 
     def latest(self, now: float) -> dict[str, Frame]:
         """Frames of one hour at the present values."""
         for trace in self.traces.values():
             trace.align_latest(now)
-        return self._frames([now, now], [0.5, 0.5], lambda meter, power: (rate := meter.latest(power, now), rate))[0]
+        sampler = self._sampler(lambda tap, power: (rate := self._meters[_meter_key(tap)].latest(power, now), rate))
+        return sampler.frames([now, now], [0.5, 0.5])
 
-    def _frames(
-        self, times: Column, hours: Column, anchored: Callable[[Meter, Column], tuple[Column, Column]]
-    ) -> tuple[dict[str, Frame], dict[str, Column]]:
-        sampled: dict[tuple[str, str | None, bool], Column] = {}
-
-        def point(tap: Tap, hold: bool = False) -> Column:
-            if (key := (tap.device, tap.point, hold)) not in sampled:
-                if tap.point is None:
-                    return [NAN] * len(times)
-                amounts = self._site.devices[tap.device].description.points[tap.point].per_interval
-                sampled[key] = self.traces[tap.device].column(tap.point, hold=hold, per_hour=amounts * _per_hour(tap))
-            return sampled[key]
-
-        def term(each: Tap | HeatCalculation, hold: bool = False) -> tuple[Column, Column]:
-            if isinstance(each, HeatCalculation):
-                flow, hot, cold = (
-                    total([term(tap)[0] for tap in s]) for s in (each.flow, each.t_supply, each.t_return)
-                )
-                fluid = self._fluids[id(each)]
-                if each.flow[0].unit == "m3/h":
-                    flow = fluid.mass_flow(flow, hot if each.flow_at == "supply" else cold)
-                return (heat := fluid.heat(flow, hot, cold)), heat
-            shape = value = point(each, hold)
-            if each.counter:
-                shape, value = anchored(self._meters[_meter_key(each)], shape)
-            signed = scaled(shape, each.factor)
-            return signed, signed if value is shape else scaled(value, each.factor)
-
-        frames = {}
-        singles: dict[str, Column] = {}
-        for name, sources in self._site.sources.items():
-            values, shapes = {}, {}
-            for role, source in sources.items():
-                terms = [term(each, role in _HELD_ROLES) for each in source]
-                values[role] = shapes[role] = total([shape for shape, _ in terms])
-                if any(shape is not value for shape, value in terms):
-                    values[role] = total([value for _, value in terms])
-                if role == "flow" and taps(source)[0].unit == "kg/s":
-                    values[role] = scaled(values[role], _M3H_PER_KGS)
-                if len(terms) > 1 and role in FLOW_ROLES and any(tap.counter for tap in taps(source)):
-                    singles |= {term_key(f"{name}.{role}", n, len(terms)): each[1] for n, each in enumerate(terms)}
-            frames[name] = Frame(times, values, shapes, hours)
-        return frames, singles
+    def _sampler(self, anchored: Callable[[Tap, Column], Measured]) -> Sampler:
+        return Sampler(self._site, self.traces, self._fluids, anchored)
 
     def bridges(self, until: float) -> list[Bridge]:
         """The gaps found before `until`, in that order, as amounts of the flows that their meters feed."""
@@ -182,7 +135,7 @@ class Flows:
         component, source = self._site.plant[name], self._site.sources[name][role]
         tap = source[index]
         assert isinstance(tap, Tap)
-        kwh = abs(tap.factor) * _per_hour(tap) / 1000
+        kwh = abs(tap.factor) * per_hour(tap) / 1000
         forward, reverse = (gap.forward * kwh, gap.reverse * kwh)[:: 1 if tap.factor > 0 else -1]
         key = f"{name}.{'irradiation' if role == 'irradiance' else role}"
         directions = DIRECTIONS.get(component.type)
@@ -229,7 +182,7 @@ class Flows:
         state = FlowState()
         for device, trace in self.traces.items():
             state.rows[device] = [
-                row._replace(values={name: row.values[name] for name in self.points[device] if name in row.values})
+                replace(row, values={name: row.values[name] for name in self.points[device] if name in row.values})
                 for row in trace.rows
             ]
         for key, meter in self._meters.items():

@@ -5,10 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from gateway.accounting.columns import NAN, Column
+from drivers import Reading
+from gateway.accounting.columns import HALF_A_DAY, NAN, Column
 from gateway.accounting.counter import LAZIEST_UPDATE, Counter, Mark
 from gateway.accounting.slots import SLOT
-from gateway.accounting.trace import GAP_STEPS, Row
+from gateway.accounting.trace import GAP_STEPS
 
 _MAX_HOLES = 200
 _SHORT_HOLE = 900  # seconds
@@ -73,7 +74,7 @@ class Meter:
     def _two_way(self) -> bool:
         return len(self.counters) > 1 and self.counters[1][1].state.time is not None
 
-    def push(self, row: Row, accounted_until: float) -> None:
+    def push(self, row: Reading, accounted_until: float) -> None:
         state = self.state
         rate = row.values.get(self._point, NAN) if self._point else NAN
         before, latest = state.time, 0.0
@@ -166,7 +167,7 @@ class Meter:
         for _, counter in self.counters:
             counter.shift(seconds)
 
-    def _integrate(self, before: float, row: Row, rate: float) -> float:
+    def _integrate(self, before: float, row: Reading, rate: float) -> float:
         """Add the power since the last row, by the same lines that a trace draws. Returns the positive amount."""
         state = self.state
         if row.span:
@@ -218,7 +219,9 @@ class Meter:
             forward, reverse = marks[0].total - old[0].total, marks[1].total - old[1].total
             if any(new.seams > was.seams and new.total == was.total for new, was in zip(marks, old, strict=True)):
                 continue
-            if interrupted or end - start > state.patience or start < accounted_until:
+            # Netted over a day, import and export would cancel. A gap keeps them apart.
+            daily = end - start > HALF_A_DAY and forward and reverse
+            if interrupted or daily or end - start > state.patience or start < accounted_until:
                 state.gaps.append(Gap(start, end, forward, reverse, state.time or end))
                 state.rate = NAN
                 continue

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 
 # The parts that make up each total that a meter knows.
-_PV = ("pv_self_consumed", "pv_to_battery", "pv_exported")
-_DEMAND = ("pv_self_consumed", "battery_to_demand", "grid_to_demand")
-_DISCHARGE = ("battery_to_demand", "battery_to_grid")
-_CHARGE = ("pv_to_battery", "grid_to_battery")
-PARTS = (*_PV, *_DISCHARGE, "grid_to_demand", "grid_to_battery")
+_PV = ("site.pv_self_consumed", "site.pv_to_battery", "site.pv_exported")
+_DEMAND = ("site.pv_self_consumed", "site.battery_to_demand", "site.grid_to_demand")
+_DISCHARGE = ("site.battery_to_demand", "site.battery_to_grid")
+_CHARGE = ("site.pv_to_battery", "site.grid_to_battery")
+PARTS = (*_PV, *_DISCHARGE, "site.grid_to_demand", "site.grid_to_battery")
 
 _ROUNDS = 60
 
@@ -36,24 +36,25 @@ def rescale(parts: dict[str, float], pv: float, demand: float, battery: float) -
                     parts[key] *= wanted / have
         if worst < 1e-9:
             break
-    own = parts["pv_self_consumed"] = min(parts["pv_self_consumed"], pv, demand)
-    stored = parts["pv_to_battery"] = min(parts["pv_to_battery"], pv - own, charge)
-    drawn = parts["battery_to_demand"] = min(parts["battery_to_demand"], demand - own, discharge)
-    parts["pv_exported"] = pv - own - stored
-    parts["grid_to_demand"] = demand - own - drawn
-    parts["battery_to_grid"] = discharge - drawn
-    parts["grid_to_battery"] = charge - stored
+    own = parts["site.pv_self_consumed"] = min(parts["site.pv_self_consumed"], pv, demand)
+    stored = parts["site.pv_to_battery"] = min(parts["site.pv_to_battery"], pv - own, charge)
+    drawn = parts["site.battery_to_demand"] = min(parts["site.battery_to_demand"], demand - own, discharge)
+    parts["site.pv_exported"] = pv - own - stored
+    parts["site.grid_to_demand"] = demand - own - drawn
+    parts["site.battery_to_grid"] = discharge - drawn
+    parts["site.grid_to_battery"] = charge - stored
     return unsplit
 
 
-def rescale_shares(shares: Sequence[float], limits: Sequence[float], wanted: float) -> list[float]:
-    """Scale the system's shares of each supply to its total, with none above the whole of that supply."""
-    have = sum(shares)
-    scaled = [
-        min(share * wanted / have, limit) if have > 0 else 0.0 for share, limit in zip(shares, limits, strict=True)
-    ]
-    lacking, room = wanted - sum(scaled), sum(limits) - sum(scaled)
+def rescale_shares(
+    shares: Sequence[float], measured: Sequence[float], supplied: Sequence[float], correction: float
+) -> list[float]:
+    """The system's shares of the `measured` supplies, as shares of the rescaled ones that add up to its own total."""
+    wanted = min(max(0.0, sum(shares) + correction), sum(supplied))
+    shares = [new * share / was if was else 0.0 for share, was, new in zip(shares, measured, supplied, strict=True)]
+    factor = wanted / sum(shares) if sum(shares) > 0 else 0.0
+    shares = [min(share * factor, whole) for share, whole in zip(shares, supplied, strict=True)]
+    lacking, room = wanted - sum(shares), sum(supplied) - sum(shares)
     if lacking <= 0 or room <= 0:
-        return scaled
-    fraction = min(1.0, lacking / room)
-    return [min(limit, share + (limit - share) * fraction) for share, limit in zip(scaled, limits, strict=True)]
+        return shares
+    return [share + (whole - share) * min(1.0, lacking / room) for share, whole in zip(shares, supplied, strict=True)]

@@ -1,5 +1,6 @@
 """Collects the commands, and turns errors into messages and exit statuses."""
 
+import gc
 import os
 import sys
 from collections.abc import Callable
@@ -51,6 +52,7 @@ def main(arguments: list[str] | None = None) -> None:
     )
     for name, command in sorted(_commands(arguments[0] if arguments else "").items()):
         app.command(name)(command)
+    gc.set_threshold(20_000)  # readings and columns hold no cycles, and the default looks for them far too often
     try:
         app(arguments, prog_name="sunledger")
     except BrokenPipeError:

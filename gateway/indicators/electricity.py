@@ -1,7 +1,6 @@
 """The site's electricity as sums: where it came from and where it went."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 
 from gateway.accounting.slots import Totals
 from gateway.indicators.plant import Member, Plant
@@ -32,7 +31,6 @@ def site_sum(plant: Plant, quantity: str) -> Sum:
         return ZERO
     if plant.has(quantity) and (plant.stated or not _left_out(plant, quantity)):
         found = measured(f"site.{quantity}")
-        found = one_way(plant, found) if quantity == "grid_import" else found
         return found.noting(_coarse) if quantity in _FROM_SPLIT and plant.pv_fields else found
     return lacking(*_missing_meters(plant, quantity))
 
@@ -87,27 +85,6 @@ def _coarse(totals: Totals) -> str | None:
     return None
 
 
-def one_way(plant: Plant, amount: Sum) -> Sum:
-    """An import or an export, which comes from the net flow of each row."""
-    if plant.stated or not plant.pv_fields:
-        return amount
-    metered = [each for each in (*plant.pv_fields, *plant.batteries) if each.has("electricity")]
-    return amount.noting(_NettedRows(("site.demand", *(f"{each.name}.electricity" for each in metered))))
-
-
-@dataclass(frozen=True, slots=True)
-class _NettedRows:
-    """Time in which the split's inputs were all measured, and yet there is no split, is time of daily rows."""
-
-    inputs: tuple[str, ...]
-
-    def __call__(self, totals: Totals) -> str | None:
-        known = totals.over(self.inputs)
-        if known.seconds - known.estimated - totals.over(("site.pv_self_consumed",)).seconds > 12 * 3600:
-            return "rests on daily rows, in which import and export cancel, so both are understated"
-        return None
-
-
 def _grid_charged(totals: Totals) -> str | None:
     sums = totals.over(("site.grid_to_battery", "site.pv_to_battery")).sums
     from_grid, charge = sums["site.grid_to_battery"], sum(sums.values())
@@ -140,7 +117,7 @@ def exported(plant: Plant) -> Sum:
     """From the grid's meter where there is one, since that is what is paid, and it is known without the split."""
     has_own = plant.pv_fields or plant.batteries
     if has_own and plant.has_household and len(plant.grids) == 1 and plant.grids[0].has("exported"):
-        return one_way(plant, plant.grids[0].sum("exported"))
+        return plant.grids[0].sum("exported")
     return site_sum(plant, "pv_exported") + site_sum(plant, "battery_to_grid")
 
 

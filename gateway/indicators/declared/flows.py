@@ -4,7 +4,6 @@ from typing import Any
 
 from gateway.indicators import heat
 from gateway.indicators.declaration import Group
-from gateway.indicators.electricity import one_way
 from gateway.indicators.formulas import Ratio, Total
 from gateway.indicators.plant import Member
 from gateway.indicators.sums import HOURS
@@ -54,7 +53,7 @@ _flow("source_heat", "Source heat", "heat metered at a heat pump's source", "")
 def _two_way(group: Group[Any], id: str, title: str, formula: str) -> None:
     def bind(member: Member[Component]) -> Total:
         amount = member.sum(id)
-        return Total(one_way(member.plant, amount) if id in ("imported", "exported") else amount)
+        return Total(amount)
 
     group.declare(id, "kWh", title, formula, "", bind, instant=True, signed=id == "electricity")
 

@@ -68,10 +68,31 @@ def test_defrosting_counts_against_heat_and_cooling_counts_as_cold():
     unit = {"type": "heat_pump", "electricity": "m.used", "heat": "m.heat", "cold": "reverse", "cooling": "m.mode"}
     site = make_site({"m": {"used": "kW", "heat": "kW", "mode": "1"}}, {"hp": unit})
     rows = {"used": [2000, 1000, 20, 1500], "heat": [8000, -3000, 0, -5000], "mode": [0, 0, 0, 1]}
-    books = Books(site, series("m", HOUR, means=True, **rows))
+    books = Books(
+        site,
+        series("m", 900, means=True, **{name: [each for each in row for _ in range(4)] for name, row in rows.items()}),
+    )
     expected = {"heat": 5, "cold": 5, "electricity": 4.52, "electricity_cooling": 1.5, "electricity_running": 3}
     assert {key: books[f"hp.{key}"] for key in expected} == pytest.approx(expected)
     assert (books["hp.running"], books["hp.starts"]) == pytest.approx((3, 1))
+
+
+def test_long_rows_tell_nothing_of_starts():
+    site = make_site({"m": POWER}, {"hp": {"type": "heat_pump", "electricity": "m"}})
+    books = Books(site, series("m", HOUR, means=True, power=[100, 900]))
+    assert (books["hp.electricity"], books.known("hp.starts").seconds) == pytest.approx((1, 0))
+
+
+@pytest.mark.parametrize(
+    ("source", "imported", "exported"), [(["m.bought", "-m.sold"], 24, 48), ("m", 24, 48), ("m.bought", None, None)]
+)
+def test_import_and_export_do_not_cancel_in_daily_rows(source, imported, exported):
+    points = {"bought": "W", "sold": "W", "energy": "kWh", "energy_reverse": "kWh"}
+    site = make_site({"m": points}, {"x": {"type": "grid", "electricity": source}, "roof": {"type": "pv"}})
+    rows = {"bought": [1000] * 2, "sold": [2000] * 2, "energy": [1.5, 25.5], "energy_reverse": [1.5, 49.5]}
+    books = Books(site, series("m", 24 * HOUR, **rows))
+    known = books.known("site.grid_import", "x.exported")
+    assert (list(known.sums.values()) if known.seconds else [None, None]) == pytest.approx([imported, exported])
 
 
 @pytest.mark.parametrize(("mode", "heat", "cold"), [(0, 6, 0), (1, 8, 2)])

@@ -155,7 +155,7 @@ def meter_readings(draw, name, lowest):
     forward, reverse, rows = 11.111, 22.222, {"power": [], "energy": [], "energy_reverse": []}
     lost = range(first := draw(st.integers(0, count)), first + draw(st.integers(0, 12)))
     sentinels = draw(st.sets(st.integers(0, count), max_size=2))
-    for n, watts in enumerate(power):
+    for n, watts in enumerate(power + [0] * 15):  # ends at rest, with no counter still in doubt
         forward += max(watts, 0) * step / 3.6e6
         reverse += max(-watts, 0) * step / 3.6e6
         row = (None if n in sentinels else watts * error, round(forward, digits), round(reverse, digits))

@@ -111,14 +111,14 @@ def test_self_consumption_says_what_long_rows_do_to_it(step, value, reason):
     assert reason in figure["reason"] if reason else "reason" not in figure
 
 
-def test_an_import_from_daily_net_rows_says_that_it_is_understated():
+def test_daily_net_rows_give_no_import():
     plant = {"roof": HOUSE["roof"], "mains": {"type": "grid", "electricity": "log.grid"}}
-    assert "understated" in through_accounting(plant, 24 * HOUR, pv=[9, 9], grid=[-5, 5])["site.grid_import"]["reason"]
+    assert through_accounting(plant, 24 * HOUR, pv=[9, 9], grid=[-5, 5])["site.grid_import"]["value"] is None
 
 
 def test_starts_from_a_loggers_rows_say_what_they_miss():
-    figures = through_accounting({"hp": {"type": "heat_pump", "electricity": "log.hp"}}, HOUR, hp=[0, 900])
-    assert figures["hp.running_hours"]["value"] == 1
+    figures = through_accounting({"hp": {"type": "heat_pump", "electricity": "log.hp"}}, 900, hp=[0, 900])
+    assert figures["hp.running_hours"]["value"] == 0.25
     assert "within a row" in figures["hp.starts"]["reason"]
 
 
