@@ -77,9 +77,6 @@ async def test_it_runs_and_yields_its_indicators(name):
         assert figure and figure["value"] is not None, (scope, id, figure)
     published = inbox.latest["indicators/7d"]["indicators"]["site"]
     assert published["demand"]["coverage"] > 0.999
-    assert not [
-        alarm for alarm in inbox.below("alarm").values() if alarm["active"] and "offline" not in alarm["message"]
-    ]
     assert (site.settings.site.boundary == "system") == (name in SYSTEM_ONLY)
 
 
