@@ -28,7 +28,7 @@ class Sensor(Settings):
     offset: Annotated[Number, Field(ge=-10, le=10)] = 0.0  # a calibration, in K
 
 
-class _Options(Settings):
+class W1Settings(Settings):
     points: Annotated[dict[str, Sensor], Field(max_length=32)] = Field(default_factory=dict)
 
 
@@ -40,7 +40,7 @@ class Sensors:
     @classmethod
     def of(cls, spec: DeviceSpec) -> "Sensors":
         """The URL is `w1:[FOLDER/][ID]`. An id there gives the point `temperature`."""
-        points = dict(validate(_Options, dict(spec.options)).points)
+        points = dict(validate(W1Settings, dict(spec.options)).points)
         check_names(points)
         target = unquote(spec.url.partition(":")[2].strip()).removeprefix("//")
         if "\0" in target:

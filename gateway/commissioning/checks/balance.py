@@ -1,0 +1,189 @@
+"""`balance`, and the faults of `sign` and `scale` that show only in it: the grid and a battery flow both ways."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+from gateway.commissioning.checks.bus_bar import BusBar, Meter
+from gateway.commissioning.checks.sign import LEAST_POWER, phases, reversed_meter, reversed_phases
+from gateway.commissioning.findings import Verdict, times, watts
+from gateway.commissioning.observation import Observation, Series, added, combined, scaled, share
+from gateway.site.sources import Tap
+
+_USUAL_FACTORS = (1e3, 1e-3, 100, 0.01, 10, 0.1)
+
+
+def _obstacle(bar: BusBar, suspects: set[str]) -> str:
+    if not bar.of_kind("grid"):
+        return "the plant has no grid meter"
+    if silent := [meter.component for meter in bar.meters if not meter.power]:
+        return f"no power is known for {', '.join(silent)}"
+    if doubted := sorted(suspects.intersection(device for meter in bar.meters for device in meter.devices)):
+        return f"not judged until {', '.join(doubted)} is mended"
+    return "" if bar.rest() else "the meters were never read at the same time"
+
+
+def _without_doubted_parts(bar: BusBar, suspects: set[str]) -> BusBar:
+    return BusBar([each for each in bar.meters if each.kind != "part" or not suspects.intersection(each.devices)])
+
+
+def _listed(bar: BusBar) -> str:
+    return ", ".join(f"{each.component} {watts(each.power.median)} ({'+'.join(each.devices)})" for each in bar.meters)
+
+
+def balance(seen: Observation, suspects: set[str]) -> Iterator[Verdict]:
+    bar = _without_doubted_parts(BusBar.of(seen), suspects)
+    doubted = sorted(suspects.intersection(device for meter in bar.meters for device in meter.devices))
+    obstacle = _obstacle(bar, set())
+    if obstacle or (doubted and bar.holds()):
+        yield Verdict("skipped", None, obstacle or _obstacle(bar, suspects))
+        return
+    rest = bar.rest().median
+    if not bar.holds():
+        outcome = "more comes in than is used" if rest > 0 else "more is used or exported than comes in"
+        fix = "check what each meter is wired to, its direction and its ratio, and that no generator is left out"
+        fix = f"mend {', '.join(doubted)} first" if doubted else fix
+        yield Verdict("fail", doubted[0] if doubted else None, f"{_listed(bar)}: {watts(abs(rest))} {outcome}", fix)
+    elif max(abs(meter.power.median) for meter in bar.meters) < 100:
+        yield Verdict("skipped", None, "too little power flows")
+    elif bar.is_closed:
+        yield Verdict("pass", None, f"{_listed(bar)} add up to within {watts(abs(rest))}")
+    else:
+        evidence = f"{_listed(bar)} leave {watts(rest)} for other loads, which is possible"
+        yield Verdict("skipped", None, f"{evidence}; only a meter on the whole load could prove it")
+
+
+def balance_scale(seen: Observation, suspects: set[str]) -> Iterator[Verdict]:
+    bar = BusBar.of(seen)
+    if _obstacle(bar, suspects) or not bar.is_closed or bar.holds() or _cures(seen, bar):
+        return
+    if not (found := _factors(bar, usual=True)):
+        found = _factors(bar, usual=False)
+    if len(found) == 1 and (tap := found[0][0].tap):
+        evidence = f"{_listed(bar)} add up only if {tap.device} shows {times(found[0][1])} the true power"
+        fix = "check the current transformer's ratio, and the `unit` and `scale` of its points"
+        yield Verdict("fail", tap.device, evidence, fix, seen.line("devices", tap.device))
+
+
+def _factors(bar: BusBar, usual: bool) -> list[tuple[Meter, float]]:
+    """The meters that would close the balance if they were too high by a factor: a power of ten, or a large one."""
+    found = []
+    for meter in bar.meters:
+        needed = scaled(bar.changed(meter, scaled(meter.power, 0)).rest(), 1 if meter.kind == "load" else -1)
+        ratio = combined(lambda shown, true: shown / true if abs(true) > 100 else None, meter.power, needed)
+        if ratio and (factor := ratio.median) > 0:
+            others = max(abs(each.power.median) for each in bar.meters if each is not meter)
+            dwarfs = factor > 8 and abs(meter.power.median) > 4 * others
+            fits = any(abs(factor / each - 1) < 0.05 for each in _USUAL_FACTORS) if usual else dwarfs
+            if fits and bar.changed(meter, scaled(meter.power, 1 / factor)).holds():
+                found.append((meter, factor))
+    return found
+
+
+def balance_signs(seen: Observation, suspects: set[str]) -> Iterator[Verdict]:
+    bar = _without_doubted_parts(BusBar.of(seen), suspects)
+    doubted = set(suspects)
+    by_charge = {each.component: _charge_follows(seen, each) for each in bar.of_kind("battery")}
+    for meter in bar.of_kind("battery"):
+        if (verdict := by_charge[meter.component]) and verdict.level == "fail":
+            doubted.update(meter.devices)
+    proven = [name for name, verdict in by_charge.items() if verdict]
+    for meter in bar.of_kind("grid", "battery"):
+        if tap := meter.tap:
+            obstacle = _obstacle(bar, doubted) and f"{meter.component}: {_obstacle(bar, doubted)}"
+            yield by_charge.get(meter.component) or (
+                Verdict("skipped", tap.device, obstacle) if obstacle else _two_way(seen, bar, meter, tap, proven)
+            )
+
+
+def _cures(seen: Observation, bar: BusBar) -> list[tuple[Meter, int]]:
+    """The meters (0) and single phases (1 to 3) that would put the balance right by being turned round."""
+    found = []
+    for meter in bar.of_kind("grid", "battery"):
+        if bar.changed(meter, scaled(meter.power, -1)).holds():
+            found.append((meter, 0))
+        elif meter.tap and bar.is_closed:
+            for number, phase in phases(seen, meter.tap).items():
+                if bar.changed(meter, added(meter.power, scaled(phase, -2))).holds():
+                    found.append((meter, number))
+    return found
+
+
+def _two_way(seen: Observation, bar: BusBar, meter: Meter, tap: Tap, proven: list[str]) -> Verdict:
+    name = meter.component
+    if meter.kind == "grid" and (verdict := _phase_exports(seen, bar, tap)):
+        return verdict
+    # A part that reads too high must not be put down to the grid, so only the supply can convict it.
+    witness = bar if bar.is_closed else bar.supply_only
+    if not witness.holds():
+        cures = [(each, phase) for each, phase in _cures(seen, witness) if each.component not in proven]
+        if not cures or any(each is not meter for each, _ in cures):
+            return Verdict("skipped", tap.device, f"{name}: its direction alone does not explain the balance")
+        if not cures[0][1]:
+            evidence = f"{_listed(witness)} are possible only with {name} the other way round"
+            return reversed_meter(seen, name, "electricity", tap, evidence)
+        numbers = [phase for _, phase in cures]
+        either = " or ".join(f"L{number}" for number in numbers)
+        return reversed_phases(tap, numbers[:1], f"{_listed(bar)} add up only with {either} of {name} turned round")
+    if bar.holds() and not bar.changed(meter, scaled(meter.power, -1)).holds():
+        return Verdict("pass", tap.device, f"{name} reads {watts(meter.power.median)}; the opposite would not add up")
+    if meter.kind == "grid" and not bar.is_closed and (verdict := _follows_pv(seen, bar, meter, tap)):
+        return verdict
+    advice = "repeat with PV off or a large load on"
+    return Verdict("skipped", tap.device, f"{name}: {watts(meter.power.median)} is possible either way round; {advice}")
+
+
+def _phase_exports(seen: Observation, bar: BusBar, tap: Tap) -> Verdict | None:
+    """No phase can export more than the site generates."""
+    each = phases(seen, tap)
+    makers = [meter.power for meter in bar.of_kind("pv", "battery")]
+    against = [
+        number
+        for number, phase in each.items()
+        if (left := combined(lambda power, *made: power + 1.1 * sum(map(abs, made)), phase, *makers))
+        and left.median < -LEAST_POWER
+    ]
+    if not against or not any(phase.median > LEAST_POWER for phase in each.values()):
+        return None
+    listed = ", ".join(f"L{number} {watts(phase.median)}" for number, phase in each.items())
+    made = watts(sum(max(power.median, 0) for power in makers))
+    return reversed_phases(tap, against, f"the phases read {listed}, but the site generates {made}")
+
+
+def _follows_pv(seen: Observation, bar: BusBar, grid: Meter, tap: Tap) -> Verdict | None:
+    """Loads do not follow the clouds, so each step up in PV is a step down at the grid, unless a battery takes it."""
+    pv = added(*(meter.power for meter in bar.of_kind("pv")))
+    stored = [meter.power for meter in bar.of_kind("battery")]
+    stride = max(1, len(grid.power.times) // 30)
+    ratios = []
+    for before, after in pairwise(grid.power.times[::stride]):
+        made, bought, *taken = (_step(each, before, after) for each in (pv, grid.power, *stored))
+        if abs(made) > 100 and all(abs(each) < 20 for each in taken):
+            ratios.append(bought / made)
+    if len(ratios) >= 4 and share(ratios, lambda ratio: 0.7 < ratio < 1.3) >= 0.75:
+        evidence = (
+            f"{grid.component}: import rises and falls with PV over {len(ratios)} changes; it should do the opposite"
+        )
+        return reversed_meter(seen, grid.component, "electricity", tap, evidence)
+    if len(ratios) >= 4 and share(ratios, lambda ratio: -1.3 < ratio < -0.7) >= 0.75:
+        return Verdict("pass", tap.device, f"{grid.component}: import falls as PV rises, over {len(ratios)} changes")
+    return None
+
+
+def _step(series: Series, before: float, after: float) -> float:
+    first, second = series.at(before), series.at(after)
+    return float("nan") if first is None or second is None else second - first
+
+
+def _charge_follows(seen: Observation, battery: Meter) -> Verdict | None:
+    charge, power, tap = seen.role(battery.component, "soc"), battery.power, battery.tap
+    if not (charge and power and tap) or abs(power.median) < 200:
+        return None
+    change = charge.values[-1] - charge.values[0]
+    one_way = share(power.values, lambda value: value * power.median >= 0) > 0.95
+    if not one_way or abs(change) < max(0.5, 2 * charge.resolution):
+        return None
+    does = "discharges" if power.median > 0 else "charges"
+    evidence = f"{battery.component} {does} at {watts(abs(power.median))}, and its charge moves by {change:+.1f} %"
+    if change * power.median < 0:
+        return Verdict("pass", tap.device, evidence)
+    return reversed_meter(seen, battery.component, "electricity", tap, evidence)
