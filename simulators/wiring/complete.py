@@ -132,6 +132,8 @@ class Completer:
         return spare
 
     def _voltage(self, name: str) -> Series:
+        if name == "supply_voltage":  # of a sensor
+            return self._signals.constant(24.0)
         if name.startswith(("dc_", "battery_")):
             return 380 + 20 * self._mains(self._signals.times)
         phase = PHASE.fullmatch(name)
