@@ -45,7 +45,7 @@ def _readings(start: int, polls: int) -> Iterator[Message]:
             yield start + poll * POLL + noise() / 10, name, values
 
 
-def _fill(state: Path, days: float) -> tuple[int, int]:
+def fill(state: Path, days: float) -> tuple[int, int]:
     """Writes what the daemon would have, one batch a commit. Returns the polls and the slots."""
     polls, slots = int(days * 86400 / POLL), int(days * 86400 / SLOT)
     start = slot_start(time.time() - days * 86400) - SLOT
@@ -97,7 +97,7 @@ async def _measure(site: Path, state: Path, port: int) -> tuple[float, float, Co
 
 
 async def _main(folder: Path, days: float, rate: float) -> bool:
-    polls, slots = _fill(folder / "backlog", days)
+    polls, slots = fill(folder / "backlog", days)
     size = (folder / "backlog" / FILE_NAME).stat().st_size
     meters = {name: Meter(FastTime(), 1000) for name in DEVICES}
     with mosquitto(folder, settings="allow_anonymous true\nmax_queued_messages 0") as port:
