@@ -55,12 +55,16 @@ def _conclusion(count: dict[Level, int]) -> Html:
 
 def _findings(heading: str, findings: Sequence[Finding], *levels: Level) -> Html | None:
     rows = [
-        (badge(*_LOOKS[level]), tag("code", each.check), each.verdict.device, each.text)
+        (badge(*_LOOKS[level]), tag("code", each.check), each.verdict.device, _marked(each.text))
         for level in levels
         for each in findings
         if each.verdict.level == level
     ]
     return section(heading, table(("Result", "Check", "Device", "Evidence"), rows)) if rows else None
+
+
+def _marked(text: str) -> Content:
+    return [tag("code", part) if number % 2 else part for number, part in enumerate(text.split("`"))]
 
 
 def _devices(seen: Observation) -> Iterator[Sequence[Content]]:

@@ -7,7 +7,8 @@ import time
 from collections.abc import Sequence
 from pathlib import Path
 
-from rich.console import Console
+from rich.columns import Columns
+from rich.console import Console, Group, RenderableType
 from rich.live import Live
 from rich.table import Table
 from rich.text import Text
@@ -69,16 +70,15 @@ def live_table(seen: Observation, names: Sequence[str], now: float, most: int = 
         lines += [Text(printable(warning), "yellow") for warning in log.warnings]
         idle = Text("a logger file" if device.spec.scheme == "file" else "waiting", "dim")
         shown_age = Text("-" if age is None else f"{max(age, 0):.0f} s", "" if fresh else "red")
-        table.add_row(Text(name), shown_age, str(log.errors), Text("\n").join(lines) if lines else idle)
+        table.add_row(Text(name), shown_age, str(log.errors), Group(*lines) if lines else idle)
     return table
 
 
-def _values(seen: Observation, device: str, most: int, style: str) -> Text:
+def _values(seen: Observation, device: str, most: int, style: str) -> RenderableType:
     values, units = seen.logs[device].readings[-1].values, seen.units(device)
     points = sorted(units, key=lambda point: _LEADING.index(point) if point in _LEADING else len(_LEADING))
-    # No-break spaces keep a name, its value and its unit on one line.
     cells = [
-        Text.assemble(f"{point}\xa0", (f"{values[point]:.9g}" + f"\xa0{units[point]}" * (units[point] != "1"), style))
+        Text.assemble(f"{point} ", (f"{values[point]:.9g}" + f" {units[point]}" * (units[point] != "1"), style))
         for point in points[:most]
     ]
-    return Text("  ").join(cells) if cells else Text("no values", "yellow")
+    return Columns(cells, padding=(0, 2)) if cells else Text("no values", "yellow")

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import pairwise
+from statistics import median
 
 from gateway.commissioning.checks.bus_bar import BusBar, Meter
 from gateway.commissioning.checks.sign import LEAST_POWER, phases, reversed_meter, reversed_phases
@@ -9,6 +10,7 @@ from gateway.commissioning.findings import Verdict, times, watts
 from gateway.commissioning.observation import Observation, Series, added, combined, scaled, share
 from gateway.site.sources import Tap
 
+_RATIO = "check the current transformer's ratio, and the `unit` and `scale` of its points"
 _USUAL_FACTORS = (1e3, 1e-3, 100, 0.01, 10, 0.1)
 
 
@@ -54,14 +56,31 @@ def balance(seen: Observation, suspects: set[str]) -> Iterator[Verdict]:
 
 def balance_scale(seen: Observation, suspects: set[str]) -> Iterator[Verdict]:
     bar = BusBar.of(seen)
-    if _obstacle(bar, suspects) or not bar.is_closed or bar.holds() or _cures(seen, bar):
+    if _obstacle(bar, suspects):
+        return
+    if not bar.is_closed:
+        yield from _grid_scale(seen, bar)
+        return
+    if bar.holds() or _cures(seen, bar):
         return
     if not (found := _factors(bar, usual=True)):
         found = _factors(bar, usual=False)
     if len(found) == 1 and (tap := found[0][0].tap):
         evidence = f"{_listed(bar)} add up only if {tap.device} shows {times(found[0][1])} the true power"
-        fix = "check the current transformer's ratio, and the `unit` and `scale` of its points"
-        yield Verdict("fail", tap.device, evidence, fix, seen.line("devices", tap.device))
+        yield Verdict("fail", tap.device, evidence, _RATIO, seen.line("devices", tap.device))
+
+
+def _grid_scale(seen: Observation, bar: BusBar) -> Iterator[Verdict]:
+    for grid in bar.of_kind("grid"):
+        ratios = _against_pv(bar, grid)
+        factor = -median(ratios) if len(ratios) >= 4 else 0.0
+        if (
+            grid.tap
+            and factor > 3
+            and share([-each / factor for each in ratios], lambda each: 0.7 < each < 1.3) >= 0.75
+        ):
+            evidence = f"{grid.component} moves {times(factor)} as far as PV does, over {len(ratios)} changes"
+            yield Verdict("fail", grid.tap.device, evidence, _RATIO, seen.line("devices", grid.tap.device))
 
 
 def _factors(bar: BusBar, usual: bool) -> list[tuple[Meter, float]]:
@@ -120,6 +139,8 @@ def _two_way(seen: Observation, bar: BusBar, meter: Meter, tap: Tap, proven: lis
             return Verdict("skipped", tap.device, f"{name}: its direction alone does not explain the balance")
         if not cures[0][1]:
             evidence = f"{_listed(witness)} are possible only with {name} the other way round"
+            if not bar.is_closed and any(each.power.median > 200 for each in bar.of_kind("pv")):
+                evidence += ", unless it reads too high or PV too low"
             return reversed_meter(seen, name, "electricity", tap, evidence)
         numbers = [phase for _, phase in cures]
         either = " or ".join(f"L{number}" for number in numbers)
@@ -149,7 +170,7 @@ def _phase_exports(seen: Observation, bar: BusBar, tap: Tap) -> Verdict | None:
     return reversed_phases(tap, against, f"the phases read {listed}, but the site generates {made}")
 
 
-def _follows_pv(seen: Observation, bar: BusBar, grid: Meter, tap: Tap) -> Verdict | None:
+def _against_pv(bar: BusBar, grid: Meter) -> list[float]:
     """Loads do not follow the clouds, so each step up in PV is a step down at the grid, unless a battery takes it."""
     pv = added(*(meter.power for meter in bar.of_kind("pv")))
     stored = [meter.power for meter in bar.of_kind("battery")]
@@ -159,6 +180,11 @@ def _follows_pv(seen: Observation, bar: BusBar, grid: Meter, tap: Tap) -> Verdic
         made, bought, *taken = (_step(each, before, after) for each in (pv, grid.power, *stored))
         if abs(made) > 100 and all(abs(each) < 20 for each in taken):
             ratios.append(bought / made)
+    return [ratio for ratio in ratios if ratio == ratio]
+
+
+def _follows_pv(seen: Observation, bar: BusBar, grid: Meter, tap: Tap) -> Verdict | None:
+    ratios = _against_pv(bar, grid)
     if len(ratios) >= 4 and share(ratios, lambda ratio: 0.7 < ratio < 1.3) >= 0.75:
         evidence = (
             f"{grid.component}: import rises and falls with PV over {len(ratios)} changes; it should do the opposite"

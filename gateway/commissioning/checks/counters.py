@@ -27,6 +27,8 @@ def compare(seen: Observation, device: str, prefix: str) -> Comparison | None:
     direction = -1 if sum(power.values) < 0 else 1
     name = f"{prefix}energy{'_reverse' * (direction < 0)}"
     counter = seen.series(device, name)
+    if max(counter.values, default=0) > 1:  # a device that is waking shows 0
+        counter = combined(lambda total: total or None, counter)
     steps = [b - a for a, b in pairwise(counter.values)]
     if not power or not steps or min(steps) < 0:
         return None

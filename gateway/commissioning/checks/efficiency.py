@@ -109,7 +109,8 @@ def _field(seen: Observation, name: str, field: SolarField) -> Iterator[_Case]:
         )
     if "heat" in sources and field.area:
         ratio = per_light("heat", field.area, _gain_from_air(seen, name, field) + _released(seen, name))
-        margin = 1.0 if ratio.seconds >= _SETTLES else 1.3
+        # The pump may have started just before, and the shorter the look, the less of the cooling shows.
+        margin = 1.0 if ratio.seconds >= _SETTLES else 1.3 if ratio.seconds >= 20 else 4.0
         yield _Case(
             "heat", ("irradiance",), "heat over all that it can gain", ratio, 1.0, f"{_DARK} that has settled", margin
         )

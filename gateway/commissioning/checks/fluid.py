@@ -10,6 +10,7 @@ from gateway.site.source_text import Fluid
 from gateway.site.sources import HeatCalculation
 
 _AGREES = 0.025
+_ACCEPTABLE = 0.035  # for coarse flows and temperatures
 _WATER = Fluid()
 
 
@@ -40,7 +41,7 @@ def _meter(seen: Observation, loop: Loop, device: str, stated: Fluid | None) -> 
     if as_water is None or as_stated is None:
         return Verdict("skipped", device, f"{what}: no flow, or too small a temperature difference")
     line = seen.line("plant", loop.component, "fluid")
-    if abs(as_stated - 1) <= _AGREES and abs(as_stated - 1) <= abs(as_water - 1):
+    if abs(as_stated - 1) <= _ACCEPTABLE and abs(as_stated - 1) <= abs(as_water - 1):
         if stated is None and isinstance(seen.site.plant[loop.component], SolarField) and loop.role == "heat":
             evidence = f"{what}: the meter reckons with water, but most solar loops hold glycol"
             return Verdict("warn", device, evidence, f"state the `fluid` of {loop.component}, even if water", line)

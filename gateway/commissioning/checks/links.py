@@ -39,7 +39,8 @@ def _answers(seen: Observation, name: str) -> Verdict:
         fix = "repeat by day, if it sleeps" if asleep else "check its sensors and its profile"
         return Verdict("warn" if asleep else "fail", name, f"it answers, but has no value for {lacking}", fix, line)
     if log.errors:
-        level: Level = "fail" if log.errors > count or (log.online is False and log.errors > 2) else "warn"
+        is_gone = seen.end - log.readings[-1].time > 3 * log.readings[-1].step
+        level: Level = "fail" if log.errors > count or (log.online is False and is_gone) else "warn"
         evidence = f"{count} readings and {log.errors} failures; the last: {log.error}"
         return Verdict(level, name, evidence, "check the wiring, the termination and that its address is unique")
     return Verdict("pass", name, f"{count} reading{'s' * (count != 1)}, no failure")

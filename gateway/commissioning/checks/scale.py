@@ -75,7 +75,7 @@ def _electrical(seen: Observation, device: str) -> Iterator[Verdict]:
         combined(lambda v, a: abs(v * a), seen.series(device, f"voltage_l{n}"), seen.series(device, f"current_l{n}"))
         for n in numbers
     ]
-    apparent = combined(lambda *values: sum(values) if sum(values) > 50 else None, *each)
+    apparent = combined(lambda *values: sum(values) if sum(values) > 5 else None, *each)
     power = seen.series(device, "power")
     phases = [seen.series(device, f"power_l{n}") for n in numbers if f"power_l{n}" in units]
     ratio = combined(lambda va, total, *parts: max(abs(total), sum(map(abs, parts))) / va, apparent, power, *phases)
@@ -83,7 +83,7 @@ def _electrical(seen: Observation, device: str) -> Iterator[Verdict]:
         evidence = f"its power is {times(ratio.median)} volts x amperes"
         if ratio.median > 5 or (0 < ratio.median < 0.005 and apparent.median > 200):
             yield Verdict("fail", device, f"{evidence}: {watts(power.median)} at {apparent.median:.0f} VA", _UNIT)
-        elif 0.5 < ratio.median < 1.1:
+        elif 0.5 < ratio.median < 1.1 and apparent.median > 50:
             yield Verdict("pass", device, evidence)
 
 

@@ -44,6 +44,14 @@ def _device(seen: Observation, device: str, units: dict[str, str]) -> Verdict:
     if not moving:
         short = "" if still else f"; it takes {_LONG / 60:g} min and {_ENOUGH} readings to tell"
         return Verdict("skipped", device, f"nothing moved, and nothing had to{short}")
+    temperatures = [name for name in units if units[name] == "degC"]
+    if any(len(set(shown[name].values)) >= _ENOUGH for name in temperatures):
+        for name in temperatures:
+            if name in still and still[name].resolution < 0.1:
+                evidence = f"{name} stayed at {still[name].median:g} degC while the device's other temperatures moved"
+                return Verdict(
+                    "warn", device, evidence, "warm the sensor by hand, and follow it with `sunledger watch`"
+                )
     rest = [name for name in units if name not in moving and shown[name].median]
     return Verdict("pass", device, f"{len(moving)} values moved" + (f"; not judged: {', '.join(rest)}" if rest else ""))
 
@@ -80,10 +88,13 @@ def _loop_sensors(seen: Observation) -> Iterator[Verdict]:
             if not _is_still(fixed) or len(set(witness.values)) < _ENOUGH:
                 continue
             swing = max(witness.values) - min(witness.values)
-            if swing >= min(2.0, 30 * fixed.resolution):
-                device, point = _named(one)
-                evidence = f"{point} stayed at {fixed.median:g} degC while {_named(other)[1]} moved by {swing:.1f} K"
-                yield Verdict("fail", device, evidence, _FIX)
+            (device, point), partner = _named(one), _named(other)
+            # Two inputs of one device have the same digits and the same noise.
+            flickers = partner[0] == device and witness.seconds >= 2 * _LONG
+            if flickers or swing >= min(2.0, 30 * fixed.resolution):
+                evidence = f"{point} stayed at {fixed.median:g} degC while {partner[1]} moved by {swing:.2g} K"
+                # A change takes minutes to get round the loop.
+                yield Verdict("fail" if witness.seconds >= _LONG else "warn", device, evidence, _FIX)
 
 
 def _light_sensors(seen: Observation) -> Iterator[Verdict]:

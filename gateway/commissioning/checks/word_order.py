@@ -71,7 +71,7 @@ def _judge(seen: Observation, device: str, points: list[_Wide], units: dict[str,
         return Verdict("skipped", device, "every value is zero, which reads the same in either order")
     wrong = [point for point, values in shown.items() if _is_turned(point, values, units[point.name])]
     if not wrong:
-        return Verdict("pass", device, f"{len(shown)} values of several registers are in range")
+        return Verdict("pass", device, "its values of several registers are in range")
     point = wrong[0]
     unit = units[point.name]
     value = next((each for each in shown[point] if not is_possible(each, unit)), shown[point][-1])

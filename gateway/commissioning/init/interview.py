@@ -164,7 +164,8 @@ class _Questions:
         if entry.role == "pv":
             settings["rated_power"] = self._ask("rated_power", "Peak power, such as 4.5 kW (Enter to skip)", _POWER, "")
         if entry.role in ("solar", "pvt"):
-            settings["area"] = self._ask("area", "Gross area in m2 (Enter to skip)", _quantity("m2", bare=True), "")
+            area = self._ask("area", "Gross area in m2 (Enter to skip)", _quantity("m2", bare=True), "")
+            settings["area"] = area and parse_quantity(area, "m2")
         if entry.role in ("solar", "pvt", "ground"):
             answer = self._ask("fluid", "Fluid: water, or such as propylene:40 (Enter to skip)", _glycol, "")
             glycol, _, percent = answer.partition(":")

@@ -17,8 +17,15 @@ def evidence(values: Mapping[str, float], points: Mapping[str, Point]) -> float:
     shown = {name: values[name] for name in measured if name in values}
     if not all(_is_usual(name, value, measured[name]) for name, value in shown.items()):
         return 0.0
-    total = sum((3.0 if value else -1.5) if is_mains(name) else float(bool(value)) for name, value in shown.items())
+    total = sum(_weight(name, value) for name, value in shown.items())
     return max(0.0, total + _phases_add_up(shown) + _heat_adds_up(shown))
+
+
+def _weight(name: str, value: float) -> float:
+    """The narrower a value's usual range, the more it says."""
+    if is_mains(name):
+        return 3.0 if value else -1.5
+    return (2.0 if name == "supply_voltage" else 1.0) if value else 0.0
 
 
 def _is_usual(name: str, value: float, unit: str) -> bool:

@@ -75,6 +75,7 @@ class Progress:
         named: list[Found] = []
         for device in sorted(self.devices, key=lambda each: (each.url, each.unit_id is None, each.unit_id or 0)):
             number = device.unit_id if device.unit_id is not None else (device.secondary or "")[:8]
-            name = unique(f"{_NAMES.get(device.kind, device.kind)}{number}", [each.name for each in named])
+            stem = "plc" if device.url.startswith("opc") else _NAMES.get(device.kind, device.kind)
+            name = unique(f"{stem}{number}", [each.name for each in named])
             named.append(device.model_copy(update={"name": name}))
         return Scan(devices=named, notes=self.notes, complete=complete)
