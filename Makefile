@@ -8,6 +8,7 @@ demo: $(VENV)/.demo
 	$(BIN)/sunledger demo $(ARGS)
 
 test: $(VENV)/.dev
+	$(BIN)/python -m compileall -q drivers gateway simulators
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal $(ARGS)
 
 lint: $(VENV)/.dev

@@ -1,6 +1,7 @@
 """Runs the benchmarks, and exits with status 1 if a figure misses its target. docs/performance.md explains them."""
 
 import argparse
+import compileall
 import sys
 import tempfile
 from importlib import import_module
@@ -15,6 +16,9 @@ parser.add_argument("--folder", default="/var/tmp", help="for state; on a real d
 options = parser.parse_args()
 if unknown := set(options.names) - set(NAMES):
     parser.error(f"no such benchmark: {', '.join(unknown)}")
+
+for package in ("drivers", "gateway", "simulators"):  # as pip does for an installed copy
+    compileall.compile_dir(Path(__file__).parents[1] / package, quiet=1)
 
 missed = []
 for name in options.names or NAMES:
