@@ -41,11 +41,14 @@ def _run_site(number: int, writer: InfluxWriter, sums: Counter[str]) -> None:
         totals = ledger.totals(START, START + DAYS * DAY)
         sums.update({name: totals.over((f"site.{name}",)).sums[f"site.{name}"] for name in _SPLIT})
         pumps = [name for name, unit in site.components(Generator).items() if unit.type == "heat_pump"]
+        pumps = [name for name in pumps if not {"fuel", "drive_heat"} & site.sources[name].keys()]
         for slot in ledger.slots(START, START + DAYS * DAY):
             known = slot.summary()
             for keys in ({role: f"{name}.{role}" for role in ("heat", "electricity")} for name in pumps):
                 if all(key in known and known[key].seconds > 899.99 for key in keys.values()):
                     sums.update({role: known[key].sums[key] for role, key in keys.items()})
+                    if cooling := known.get(key := keys["electricity"] + "_cooling"):
+                        sums["electricity"] -= cooling.sums[key]
 
 
 def run(folder: Path, seconds: float) -> bool:

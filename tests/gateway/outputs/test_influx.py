@@ -123,7 +123,7 @@ def test_a_revised_slot_replaces_the_first_in_the_manuals_query(real, tmp_path):
         sums = {"site.pv_self_consumed": used, "site.pv_to_battery": 1, "site.pv_exported": 4}
         slot = Slot(slot_start(time.time()) - SLOT, [Part(SLOT, sums)], revision)
         writer.post(list(LINES.slot(slot.start, slot_payload(slot))))
-    query = re.search(r"```sql\n(.*?)```", (ROOT / "docs/influxdb.md").read_text(), re.DOTALL)[1]
+    query = re.search(r"```sql\n(.*?)```", (ROOT / "docs/fleet.md").read_text(), re.DOTALL)[1]
     assert [list(row.values())[1] for row in rows(real, "revised", query)] == [0.6]
 
 
@@ -138,7 +138,7 @@ def test_the_manuals_fleet_queries_are_ratios_of_summed_slots(tmp_path):
         writer = InfluxWriter(InfluxSettings(url=url, org="acme", bucket="sites", token="t"), tmp_path)
         writer.post(slot("a", 0, 3, 1) + slot("a", 1, 4, 1) + slot("b", 0, 20, 10) + slot("b", 3, 9, 1, seconds=450))
         writer.post(slot("a", 0, 3, 1) + slot("a", 1, 5, 2, revision=1))  # one duplicate, one revision
-        queries = re.findall(r"```promql\n(.*?)```", (ROOT / "docs/influxdb.md").read_text(), re.DOTALL)
+        queries = re.findall(r"```promql\n(.*?)```", (ROOT / "docs/fleet.md").read_text(), re.DOTALL)
 
         def answers():
             ask(f"{url}/internal/force_flush")
