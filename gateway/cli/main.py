@@ -51,7 +51,8 @@ def main(arguments: list[str] | None = None) -> None:
         pretty_exceptions_enable=False,
     )
     for name, command in sorted(_commands(arguments[0] if arguments else "").items()):
-        app.command(name)(command)
+        summary = (command.__doc__ or "").partition("\n\n")[0].partition(". ")[0].removesuffix(".")
+        app.command(name, short_help=summary)(command)  # left to itself, the list of commands cuts it short
     gc.set_threshold(20_000)  # readings and columns hold no cycles, and the default looks for them far too often
     try:
         app(arguments, prog_name="sunledger")
