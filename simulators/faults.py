@@ -113,9 +113,7 @@ def _kind(site: Site, target: str, name: str) -> FaultKind | None:
 
 
 def _bus_faults(site: Site, target: str) -> Mapping[str, str]:
-    return (
-        server_kind(site.devices[target].spec.scheme.replace("mqtts", "mqtt")).FAULTS if target in site.devices else {}
-    )
+    return server_kind(site.devices[target].spec.scheme).FAULTS if target in site.devices else {}
 
 
 def _amount(name: str, kind: FaultKind, argument: str) -> float:

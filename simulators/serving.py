@@ -23,7 +23,7 @@ def load_servers(site: Site) -> None:
     """Imports the servers that the site needs. Raises InputError for a device that cannot be simulated."""
     for name, device in site.devices.items():
         with site.document.locating("devices", name):
-            server_kind(device.spec.scheme.replace("mqtts", "mqtt"))
+            server_kind(device.spec.scheme)
 
 
 @contextlib.asynccontextmanager

@@ -11,7 +11,7 @@ from drivers import SunledgerError
 from drivers.mqtt.client import make_client
 from drivers.mqtt.settings import MqttSettings
 from simulators.servers import ServedDevice, Server
-from simulators.servers.relay import loopback
+from simulators.servers.loopback import loopback
 from simulators.servers.ticker import Ticker
 
 FAULTS = {

@@ -2,21 +2,11 @@
 
 import asyncio
 import contextlib
-import ipaddress
 import os
 from collections.abc import Callable
 
-from drivers import SettingError, SunledgerError
-
-
-def loopback(host: str) -> str:
-    """The address to bind or connect to. Raises SettingError for any host but this one."""
-    if host == "localhost":
-        return "127.0.0.1"
-    with contextlib.suppress(ValueError):
-        if ipaddress.ip_address(host).is_loopback:
-            return host
-    raise SettingError(f"simulators serve on loopback only; use 127.0.0.1 for {host}", "url")
+from drivers import SunledgerError
+from simulators.servers.loopback import loopback
 
 
 class Relay:

@@ -2,7 +2,6 @@
 
 import asyncio
 import contextlib
-import ipaddress
 import math
 import os
 import termios
@@ -14,6 +13,7 @@ from typing import cast
 from drivers.endpoint import Endpoint, SerialEndpoint, TcpEndpoint
 from drivers.errors import SettingError, SunledgerError
 from drivers.units import parse_quantity
+from simulators.servers.loopback import loopback
 
 FAULTS = {
     "silent": "the device does not answer",
@@ -59,8 +59,8 @@ class Wire:
     """
 
     def __init__(self, endpoint: Endpoint, respond: Responder, faults: Sequence[Mapping[str, str]] = ()) -> None:
-        if isinstance(endpoint, TcpEndpoint) and not _is_loopback(endpoint.host):
-            raise SettingError(f"simulators serve on loopback only; use 127.0.0.1 for {endpoint.host}", "url")
+        if isinstance(endpoint, TcpEndpoint):
+            loopback(endpoint.host)
         self.endpoint = endpoint
         self._respond = respond
         self._faults = faults
@@ -239,10 +239,3 @@ class _Terminal(_Peer):
     def _close_ends(self) -> None:
         os.close(self._ours)
         os.close(self._theirs)
-
-
-def _is_loopback(host: str) -> bool:
-    try:
-        return ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return host == "localhost"
