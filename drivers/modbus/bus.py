@@ -198,7 +198,7 @@ class Unit:
             raise DamagedReplyError(f"{who}: {found.value}")
         if not isinstance(found, int):
             line = self.bus.link.endpoint.line_settings
-            advice = f"; check the unit id, the wiring and that it is set to {line}" if line else ""
+            advice = f"; check the unit id, the wiring and that it is set to {line}" if line else "; check the unit id"
             raise NoAnswerError(f"{who} does not answer within {self.timeout:g} s{advice}")
         if found in (10, 11):
             raise NoAnswerError(f"{who}: {_EXCEPTIONS[found]}")

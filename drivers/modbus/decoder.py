@@ -68,14 +68,16 @@ def _unit(name: str, point: PointSpec, raw: Mapping[str, float], warn: Warn) -> 
     if point.unit or not point.unit_register:
         return point.unit or "1"
     if (code := raw.get(f"{name}.unit")) is None:
-        return None
-    codes: Mapping[float, str] = point.unit_register.codes  # type: ignore[assignment]
-    if code not in codes:
-        warn(
-            f"{name} is left out because its unit code {code:g} is not known; "
-            f"read the unit off the display and add `points: {{{name}: {{unit: UNIT}}}}`"
-        )
-    return codes.get(code)
+        problem = "its unit register cannot be read"
+    elif code in point.unit_register.codes:
+        return point.unit_register.codes[int(code)]
+    else:
+        problem = f"its unit code {code:g} is not known"
+    warn(
+        f"{name} is left out because {problem}; "
+        f"read the unit off the display and add `points: {{{name}: {{unit: UNIT}}}}`"
+    )
+    return None
 
 
 def _derive(point: PointSpec, values: Mapping[str, float]) -> float | None:

@@ -7,9 +7,10 @@ from math import inf
 from typing import Protocol
 
 from drivers.base import DeviceSpec
+from drivers.endpoint import TcpEndpoint
 from drivers.errors import DeviceError
 from drivers.link import LinkError
-from drivers.modbus.bus import Unit
+from drivers.modbus.bus import NoAnswerError, Unit
 from drivers.modbus.decoder import Warn
 from drivers.modbus.identity import read_probe
 from drivers.modbus.offer import inverted
@@ -57,9 +58,11 @@ class ModbusDevice:
             if clock() >= self._check_at:
                 await self._check_settings()
                 self._check_at = clock() + _CHECK_EVERY
-        except LinkError:
+        except LinkError as error:
+            self._add_advice(error)
             raise  # the link backs off by itself
         except DeviceError as error:
+            self._add_advice(error)
             # Each try costs the others on the bus a timeout, so tries become rare.
             pause = min(2.0 ** min(self._failures - 1, 10), _LONGEST_BACK_OFF) if self._failures else 0.0
             self._failures, self._problem, self._retry_at = self._failures + 1, str(error), clock() + pause
@@ -82,6 +85,20 @@ class ModbusDevice:
                 if check.fatal:
                     raise DeviceError(check.otherwise)
                 self._warn(check.otherwise)
+
+    def _add_advice(self, error: DeviceError) -> None:
+        """The URL's defaults are the same for every device, so the profile may know better."""
+        profile, bus, advice = self._profile, self._unit.bus, []
+        endpoint = bus.link.endpoint
+        if isinstance(error, NoAnswerError):
+            if profile.serial and endpoint.line_settings not in ("", profile.serial):
+                advice.append(f"this model leaves the factory at {profile.serial}")
+            if profile.if_silent:
+                advice.append(profile.if_silent)
+        never_connected = not bus.is_rtu and not bus.link.openings
+        if never_connected and isinstance(endpoint, TcpEndpoint) and profile.port not in (None, endpoint.port):
+            advice.append(f"this model usually listens on port {profile.port}")
+        error.args = ("; ".join([str(error), *advice]),)
 
     def _warn(self, message: str) -> None:
         if message not in self.warnings and len(self.warnings) < _MOST_WARNINGS:

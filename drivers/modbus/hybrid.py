@@ -8,6 +8,7 @@ def add_pv_channel(values: dict[str, float], efficiency: float) -> None:
     power = _pv_power(values.get("power"), values.get("dc_power"), values.get("battery_power"), efficiency)
     if power is not None:
         values["pv_power"] = round(max(power, 0.0), 1) + 0.0
+    # An estimate: `efficiency` is assumed, not measured.
     # The AC and battery counters cannot stand in: their balance falls at night and rises with grid charging.
     if "dc_energy" in values:
         values["pv_energy"] = round(values["dc_energy"] * efficiency, 6)

@@ -21,13 +21,19 @@ def _listed(value: object) -> object:
     return value if isinstance(value, list | tuple) else [value]
 
 
+def _no_switch(value: object) -> object:
+    if isinstance(value, bool):
+        raise ValueError("expected a register's number")
+    return value
+
+
 def _raw(value: object, parse: Any) -> object:
     return value if type(value) is int else parse(value)  # a float cannot hold every 64-bit pattern
 
 
 Some = Annotated[tuple[T, ...], BeforeValidator(_listed)]
 Raw = Annotated[Number, WrapValidator(_raw)]
-Address = Annotated[int, Field(ge=0, le=0xFFFF)]
+Address = Annotated[int, Field(ge=0, le=0xFFFF), BeforeValidator(_no_switch)]
 UnitName = Annotated[str, AfterValidator(_known_unit)]
 Positive = Annotated[Number, Field(gt=0)]
 

@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 from drivers.errors import unknown
 from drivers.modbus.framing import MOST_REGISTERS
 from drivers.modbus.points import Check, OrderRegister, Placed, PointSpec, Probe, Raw, Rule, Some
-from drivers.modbus.registers import NumberField, NumberType, Order, Table
+from drivers.modbus.registers import NumberField, NumberType, Order, Table, can_hold
 from drivers.scaling import Kind
 from drivers.settings import Duration, Number, Settings, invalid, measured_in
 
@@ -62,6 +62,7 @@ class Profile(Settings):
     sourcing: str = "not stated"
     sources: Some[str] = ()
     notes: Some[str] = ()
+    if_silent: str = ""  # what to try when the device does not answer
 
     unit_id: Annotated[int, Field(ge=0, le=255)] = 1
     port: Annotated[int, Field(ge=1, le=0xFFFF)] | None = None
@@ -140,6 +141,8 @@ class Profile(Settings):
             self._check_inputs(name, point, known)
             self._check_point(name, point)
             known.add(name)
+        for number_type, sentinels in self.missing.items():
+            _check_sentinels(sentinels, number_type, "missing", number_type)
         for index, rule in enumerate(self.rules):
             for name in (rule.point, *rule.drop, *rule.zero, *rule.zero_if_missing):
                 if name not in known:
@@ -168,6 +171,7 @@ class Profile(Settings):
                 raise invalid("'type' is missing; add one such as uint16, int32 or float32", "points", name)
             if point.mask and number_type.startswith("float"):
                 raise invalid("is for integers only", "points", name, "mask")
+            _check_sentinels(point.missing or (), number_type, "points", name, "missing")
             if _MEASURED.search(name) and not (point.unit or point.unit_register):
                 raise invalid("'unit' is missing; add the unit in which the device sends it", "points", name)
         for field in self.fields(point).values():
@@ -177,3 +181,10 @@ class Profile(Settings):
                 raise invalid(f"is too small for the point '{name}'", "max_registers")
         if (wanted := _FIXED_UNITS.get(name)) and self.unit_of(name) != wanted:
             raise invalid(f"'{name}' needs a unit that converts to {wanted}", "points", name, "unit")
+
+
+def _check_sentinels(sentinels: tuple[float, ...], number_type: str, *keys: str) -> None:
+    """One that the registers cannot hold would never match, and "no value" would pass for a value."""
+    for each in sentinels:
+        if not can_hold(each, number_type):
+            raise invalid(f"a {number_type} cannot hold {each}; give the raw number, before `scale`", *keys)

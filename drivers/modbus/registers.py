@@ -76,3 +76,8 @@ def as_raw(written: float, number_type: str) -> float:
     if is_float and abs(written) < 3.4e38:
         return float(struct.unpack(code, struct.pack(code, written))[0])
     return written
+
+
+def can_hold(written: float, number_type: str) -> bool:
+    raw = as_raw(written, number_type)
+    return number_type.startswith("float") or (raw == int(raw) and int(raw) in integer_range(number_type))

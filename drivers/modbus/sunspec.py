@@ -1,20 +1,18 @@
 """Reads a SunSpec device: walks its chain of models, and keeps the battery out of PV."""
 
 import asyncio
-import struct
 from math import inf
 
 from drivers.errors import DeviceError
-from drivers.modbus.bus import NoAnswerError, RefusedError, Unit
+from drivers.modbus.bus import RefusedError, Unit
 from drivers.modbus.decoder import Warn
 from drivers.modbus.hybrid import add_pv_channel
-from drivers.modbus.identity import read_probe
 from drivers.modbus.mapped import MappedSource
-from drivers.modbus.points import PointSpec, Probe
+from drivers.modbus.points import PointSpec
 from drivers.modbus.profile import Profile, Quirks, SunSpec
-from drivers.modbus.sunspec_map import COMMON, END, MARKER, MOST_STRINGS, STORAGE, Model, chain_profile, definition
+from drivers.modbus.sunspec_chain import ChainWalker
+from drivers.modbus.sunspec_map import MOST_STRINGS, STORAGE, Model, chain_profile
 
-_MOST_MODELS = 100
 _WALK_EVERY = 600.0  # a device that has just started may list its meter or battery only later
 _IDENTITY = {"maker": "Mn", "model": "Md", "firmware": "Vr", "serial": "SN"}
 _SLEEPING, _FAULT = 2, 7
@@ -28,13 +26,13 @@ class SunSpecSource:
         self._profile = profile
         self._settings = profile.sunspec or SunSpec()
         self._warn = warn
+        self._walker = ChainWalker(unit, self._settings.bases, profile.max_registers)
         self._chain: list[Model] = []
         self._maker = profile.maker
         self._quirks = Quirks()
         self._mapped: MappedSource | None = None
         self._points: dict[str, PointSpec] = {}
         self._walk_at = -inf
-        self._battery_bases: dict[int, bool] = {}  # whether each one answers
         self._batteries: set[int] = set()  # the bases at which a battery has shown itself
         self._has_battery = profile.hybrid is True
 
@@ -51,8 +49,8 @@ class SunSpecSource:
         raise DeviceError(problem)
 
     async def identify(self) -> dict[str, str]:
-        chain = self._chain or await self._walk()
-        return {key: text for key in _IDENTITY if (text := await self._common_text(chain, key))}
+        chain = self._chain or await self._walker.walk()
+        return {key: text for key, name in _IDENTITY.items() if (text := await self._walker.text(chain, name))}
 
     async def _read_models(self) -> dict[str, float]:
         now = asyncio.get_running_loop().time()
@@ -66,51 +64,22 @@ class SunSpecSource:
             raise
 
     async def _discover(self) -> MappedSource:
-        chain = await self._walk()
-        self._maker = await self._common_text(chain, "maker") or self._maker  # one refusal must not turn a sign
+        chain = await self._walker.walk()
+        maker = await self._walker.text(chain, _IDENTITY["maker"])
+        if not self._maker.startswith(maker):  # a refusal, or half a name, must not turn a sign
+            self._maker = maker
         quirks = self._settings.quirks(self._maker)
         profile = chain_profile(self._profile, chain, quirks)
         if "power" not in profile.points:
             wanted = "meter" if profile.kind == "electricity_meter" else "inverter or meter"
             raise DeviceError(f"no {wanted} among the SunSpec models {', '.join(str(model.id) for model in chain)}")
+        if "grid_power" in profile.points and not maker:
+            self._warn("the device does not name its maker; compare the sign of grid_power with the meter's display")
         if "state" in profile.points:
             profile.points.update(await self._vendor_batteries(quirks))
         unchanged = profile.points == self._points
         self._chain, self._quirks, self._points = chain, quirks, profile.points
         return self._mapped if self._mapped and unchanged else MappedSource(self._unit, profile, self._warn)
-
-    async def _walk(self) -> list[Model]:
-        for base in self._settings.bases:
-            if await self._two_registers(base) == MARKER:
-                break
-        else:
-            places = ", ".join(map(str, self._settings.bases))
-            raise DeviceError(f"no SunSpec marker at {places}; check the unit id, and that SunSpec is switched on")
-        chain: list[Model] = []
-        address = base + 2
-        while len(chain) < _MOST_MODELS and (header := await self._two_registers(address)):
-            model_id, length = struct.unpack(">HH", header)
-            if model_id in (0, END) or address + 2 + length > 0x10000:
-                break
-            chain.append(Model(model_id, address, length))
-            address += 2 + length
-        return chain
-
-    async def _two_registers(self, address: int) -> bytes | None:
-        try:
-            return await self._unit.read("holding", address, 2) if address < 0xFFFF else None
-        except RefusedError as error:
-            if error.is_about_the_request:
-                return None
-            raise
-
-    async def _common_text(self, chain: list[Model], key: str) -> str:
-        entry = definition(COMMON)[_IDENTITY[key]]
-        for model in chain:
-            if model.id == COMMON and entry.offset + entry.size <= model.length + 2:
-                probe = Probe(address=model.address + entry.offset, type="text", length=entry.size)
-                return str(await read_probe(self._unit, self._profile, probe) or "")
-        return ""
 
     async def _vendor_batteries(self, quirks: Quirks) -> dict[str, PointSpec]:
         points: dict[str, PointSpec] = {}
@@ -121,23 +90,11 @@ class SunSpecSource:
                 f"battery{base}_{name}": point.model_copy(update={"address": base + (point.address or 0)})
                 for name, point in quirks.battery.points.items()
             }
-            if await self._battery_answers(base, min(point.address or 0 for point in moved.values())):
+            if await self._walker.pair(address := min(point.address or 0 for point in moved.values())):
                 points |= moved
+            elif self._walker.is_mute(address):
+                break  # each further base would cost its own timeouts
         return points
-
-    async def _battery_answers(self, base: int, address: int) -> bool:
-        """Inverters with no battery may meet the question with silence; after one such failed read it is dropped."""
-        if self._battery_bases.get(base, True):
-            try:
-                return bool(await self._unit.read("holding", address, 2))
-            except RefusedError as error:
-                if not error.may_be_a_hole:
-                    raise
-            except NoAnswerError:
-                self._battery_bases[base] = base not in self._battery_bases or base in self._batteries
-                if self._battery_bases[base]:
-                    raise
-        return False
 
     def _with_pv(self, values: dict[str, float]) -> dict[str, float]:
         if "state" not in self._points:

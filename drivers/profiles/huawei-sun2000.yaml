@@ -6,6 +6,7 @@ sources: [wlcrs/huawei-solar-lib, evcc-io/evcc, nymea/nymea-plugins-modbus]
 notes:
   - The unit id is 1 or 0, and the port 502 or 6607, depending on the firmware and the dongle.
   - "With no battery, add `hybrid: false`, and name the device itself as the field's electricity."
+if_silent: Huawei answers as unit 1 or, over TCP, as unit 0, depending on the firmware and the dongle; try the other
 port: 502
 serial: 9600 8N1
 hybrid: true

@@ -18,8 +18,8 @@ points:
   energy_reverse: {address: 24, unit_register: {address: 94, codes: *energy}}
   flow: {address: 0, unit_register: {address: 82, codes: {41: l/h, 42: m3/h}}}
   volume: {address: 52, unit_register: {address: 108, codes: {40: m3, 39: l}}}
-  t_supply: {address: 6, unit: degC}
-  t_return: {address: 8, unit: degC}
+  t_supply: {address: 6, unit_register: {address: 85, codes: {37: degC}}}
+  t_return: {address: 8, unit_register: {address: 86, codes: {37: degC}}}
 match:  # the unit codes of t1 and t2
   - {address: 85, one_of: 37}
   - {address: 86, one_of: 37}

@@ -8,6 +8,7 @@ notes:
   - The older edition of the manual has no sign on power and flow.
 serial: 9600 8E1
 min_poll: 10 s
+max_gap: 1  # 10 and 11 are not documented, and a bad request gets silence, from which no hole is learnt
 settings:  # register 13 holds the steps too, but the places of its bits are not confirmed
   word_order:
     about: Try both with `sunledger read`, and compare the energy with the display.

@@ -1,20 +1,15 @@
 maker: Shelly
 model: Pro 3EM
 kind: electricity_meter
-sourcing: two sources agree; none states the sign
+sourcing: two sources agree; the sign is from public programs that read it
 sources: [nobrega8/mbmap-library, victronenergy/dbus-modbus-client]
 notes:
   - Switch Modbus on first. This is the three-phase layout.
+  - "Import is taken as positive. If the power is negative while the site draws from the grid, add `invert: true`."
 port: 502
 table: input
 type: float32
 word_order: low_first
-settings:
-  import_is:
-    about: The sign of the power in the Shelly's own page while the site draws from the grid.
-    choices:
-      positive: {}
-      negative: {invert: true}
 points:
   power: {address: 1013, unit: W}
   energy: {address: 1162, unit: Wh}

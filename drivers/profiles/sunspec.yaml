@@ -7,6 +7,7 @@ notes:
   - "With a battery, add `hybrid: true`. Until then power and energy are withheld, since they include its discharge."
   - The first chained meter is the channel grid, whatever it is wired to; the next are meter2 and meter3.
   - "Usual unit ids: SolarEdge and Fronius 1, Kostal 71, SMA 126."
+if_silent: SolarEdge and Fronius are usually unit 1, Kostal 71 and SMA 126
 port: 502
 max_gap: 60
 sunspec:

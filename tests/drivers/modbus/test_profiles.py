@@ -58,6 +58,7 @@ async def test_identity_registers_match_their_own_profile_and_no_other(name):
         ("carlo-gavazzi-em340", holding((0x34, "u16", 0xFFFF, 0x7FFF)), {"energy"}),
         ("eastron-sdm630", inputs((52, "u32", 0x7FC00000), (72, "u32", 0xFF7FFFFF)), {"power", "energy"}),
         ("kamstrup-multical", inputs((4, "u32", 0x4F800000)), {"power"}),
+        ("kamstrup-multical", inputs((85, "u16", 99)), {"t_supply"}),
         ("kipp-zonen-smp", inputs((3, "u16", 2)), {"irradiance"}),
         ("kipp-zonen-smp", inputs((4, "s16", 7)), {"irradiance"}),
         ("tuf-2000m", holding((71, "u16", 8)), {"flow", "power"}),
@@ -81,7 +82,7 @@ async def test_no_value_is_missing(name, changes, gone):
         ("imt-si-rs485tc", inputs((5, "u16", 948)), {"firmware": 1.52}, {"t_cell": -5.2}),
         ("imt-si-rs485tc", inputs((3, "u16", 42)), {"points": {"wind": {"enabled": True}}}, {"wind": 4.2}),
         ("belimo-energy-valve", {}, {"valve_in": "supply"}, {"t_supply": 38.5, "t_return": 45.25}),
-        ("shelly-pro-3em", {}, {"import_is": "negative"}, {"power": 1150.2, "power_l1": -280.5, "energy": 789.1}),
+        ("shelly-pro-3em", {}, {"invert": True}, {"power": 1150.2, "power_l1": -280.5, "energy": 789.1}),
         ("stiebel-eltron-isg", {}, {"totals": "with_today"}, {"heat_energy": 16245, "energy": 4350}),
         ("sma-inverter", holding((30775, "u32", 2**31), (30201, "u32", 303)), {}, {"power": 0}),
         ("sma-inverter", holding((30961, "u32", 2**31)), {}, {"dc_power": 1800}),
@@ -104,6 +105,40 @@ async def test_unknown_unit_code_is_never_taken_for_kwh():
         assert "unit code 8" in device.warnings[0]
     values = await read_image(image, profile="kamstrup-multical", points={"energy": {"unit": "GJ"}})
     assert values["energy"] == 10000
+
+
+@virtual_time
+async def test_refused_unit_register_is_named():
+    image = {place: word for place, word in CASES["kamstrup-multical"].image.items() if place[1] != 92}
+    async with imaged(image, profile="kamstrup-multical") as (_, device):
+        assert "energy" not in await device.read()
+        assert "energy is left out because its unit register cannot be read" in device.warnings[0]
+
+
+@virtual_time
+async def test_t550_is_asked_only_for_documented_registers():
+    case = CASES["landis-gyr-t550"]
+    async with imaged(case.image, profile="landis-gyr-t550", **case.keys) as (server, device):
+        await device.read()
+        assert [struct.unpack(">BHH", pdu) for _, pdu in server.requests] == [(3, 1, 9), (3, 12, 6)]
+
+
+@pytest.mark.parametrize(
+    ("scheme", "name", "advice"),
+    [
+        ("modbus-tcp", "huawei-sun2000", "check the unit id; Huawei answers as unit 1 or, over TCP, as unit 0"),
+        ("modbus-rtu", "kipp-zonen-smp", "9600 8N1; this model leaves the factory at 19200 8E1$"),
+        ("modbus-rtu", "eastron-sdm630", "9600 8N1$"),
+    ],
+)
+@virtual_time
+async def test_silence_comes_with_the_profiles_advice(tmp_path, scheme, name, advice):
+    unit = ImageUnit({})
+    unit.faults["silent"] = ""
+    async with imaged(unit, spec_for(scheme, tmp_path, profile=name)) as (_, device):
+        for _ in range(3):  # the later ones fail while backing off
+            with pytest.raises(DeviceError, match=advice):
+                await device.read()
 
 
 @virtual_time

@@ -1,6 +1,7 @@
 """The offsets here are those of the SunSpec tables, typed out; the driver takes them from pysunspec2."""
 
 import asyncio
+import contextlib
 import struct
 
 import pytest
@@ -189,16 +190,90 @@ async def test_solaredge_with_empty_battery_registers_is_plain(filler):
     has(await read_image(image, profile="sunspec"), power=865, pv_energy=43934.84, battery_power=None)
 
 
-@virtual_time
-async def test_solaredge_that_meets_battery_registers_with_silence():
-    class Mute(ImageUnit):
-        def image(self):
-            silent = struct.unpack(">H", server.requests[-1][1][1:3])[0] > 57000
-            self.faults.update(silent="") if silent else self.faults.clear()
-            return self.registers
+@contextlib.asynccontextmanager
+async def grudging(image, fault, **keys):
+    """A device that meets a request for registers that it lacks with this fault."""
 
-    async with imaged(Mute(chain(common("SolarEdge"), inverter())), profile="sunspec") as (server, device):
-        has((await polls(device, 60))[-1], power=865)
+    class Grudging:
+        most = 125
+
+        def image(self):
+            return image
+
+        @property
+        def faults(self):
+            if not requests:
+                return {}
+            start, count = struct.unpack(">HH", requests[-1][1][1:])
+            return {} if all(("holding", start + each) in image for each in range(count)) else fault
+
+    requests = []
+    async with imaged(Grudging(), profile="sunspec", **keys) as (server, device):
+        requests = server.requests
+        yield server, device
+
+
+def without(image, *addresses):
+    return {place: word for place, word in image.items() if place[1] not in addresses}
+
+
+@pytest.mark.parametrize("fault", [{"silent": ""}, {"exception": "4"}, {"exception": "11"}])
+@pytest.mark.parametrize(
+    "image",
+    [chain(common("SolarEdge"), inverter()), without(chain(common("Acme"), inverter()), 40121, 40122)],
+    ids=["no battery", "no end marker"],
+)
+@virtual_time
+async def test_first_read_works_however_absent_registers_are_met(image, fault):
+    async with grudging(image, fault) as (_, device):
+        has(await device.read(), **INVERTER_VALUES)
+
+
+@virtual_time
+async def test_silent_battery_registers_are_asked_ever_less_often_until_they_answer():
+    image = chain(common("SolarEdge"), inverter())
+    async with grudging(image, {"silent": ""}, hybrid="detect") as (server, device):
+        assert {values["power"] for values in await polls(device, 7200, step=300)} == {865}
+        assert 3 <= sum(pdu[1:3] == (57716).to_bytes(2) for _, pdu in server.requests) <= 7
+        image |= registers("holding", (57600, "u16", *[0] * 200)) | solaredge_battery(57600, -300, 50)
+        has((await polls(device, 14400, step=600))[-1], battery_power=300)
+
+
+@virtual_time
+async def test_one_silent_poll_does_not_lose_the_meter():
+    whole = chain(common("Acme"), inverter(), METER)
+    image = dict(whole)
+    async with grudging(image, {"silent": ""}) as (_, device):
+        await device.read()
+        await asyncio.sleep(601)
+        del image["holding", 40121]
+        with pytest.raises(DeviceError, match="does not answer"):
+            await device.read()
+        image |= whole
+        has(await device.read(), grid_power=700)
+
+
+@virtual_time
+async def test_device_failure_at_the_first_base_does_not_end_the_search():
+    async with grudging(chain(common("Acme"), inverter(), base=0), {"exception": "4"}) as (_, device):
+        has(await device.read(), **INVERTER_VALUES)
+    async with grudging({}, {"exception": "4"}) as (_, device):
+        with pytest.raises(DeviceError, match="device failure"):
+            await device.read()
+
+
+@pytest.mark.parametrize(("holes", "most"), [((), 10), ((40018,), 125)])
+@virtual_time
+async def test_meter_sign_holds_when_the_makers_name_cannot_be_read_at_once(holes, most):
+    image = without(chain(common("SolarEdge "), inverter(), METER), *holes)
+    has(await read_image(ImageUnit(image, most=most), profile="sunspec"), grid_power=-700)
+
+
+@virtual_time
+async def test_meter_sign_of_an_unnamed_maker_gets_a_warning():
+    async with imaged(chain(common(""), inverter(), METER), profile="sunspec") as (_, device):
+        await device.read()
+        assert "sign of grid_power" in device.warnings[0]
 
 
 @pytest.mark.parametrize(("raw", "state", "battery", "pv"), [(500, 0xFFFF, 500, 365), (500, 4, -500, 1365)])
