@@ -159,7 +159,8 @@ class _TcpStream(asyncio.BufferedProtocol):
             async with asyncio.timeout(_CONNECT_TIMEOUT):
                 _, stream = await link._loop.create_connection(lambda: cls(link), endpoint.host, endpoint.port)
         except TimeoutError:
-            raise LinkError(f"cannot connect to {endpoint.address}: no answer") from None
+            problem = f"no answer within {_CONNECT_TIMEOUT:g} s; check the address and the network"
+            raise LinkError(f"cannot connect to {endpoint.address}: {problem}") from None
         except socket.gaierror:
             raise LinkError(f"cannot connect to {endpoint.address}: the host name is not known") from None
         except OSError as error:

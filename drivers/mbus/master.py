@@ -75,12 +75,14 @@ class Master:
         self._owed[address] = asyncio.get_running_loop().time() + _LATEST_REPLY
         try:
             frame = await self._exchange(request, timeout, lambda frame: _is_from(frame, address))
-        except SilenceError:
-            hint = f"; if it never sends more, set `max_frames: {number}`" if number else ""
-            raise GarbledError(f"the meter answers, but frame {number + 1} did not come{hint}") from None
         except _DamagedError:
             del self._owed[address]
             raise
+        except (SilenceError, GarbledError) as error:
+            if isinstance(error, GarbledError) and not number:
+                raise
+            hint = f"; if it never sends more, set `max_frames: {number}`" if number else ""
+            raise GarbledError(f"the meter answers, but frame {number + 1} did not come{hint}") from None
         del self._owed[address]
         return decode(frame.body)
 
@@ -110,7 +112,7 @@ class Master:
                     self._clean = True
                     return frame
                 if frame.is_reply:
-                    problem = "a reply came late, or from another meter, and was discarded"
+                    problem = f"a reply from address {frame.address} was discarded as late, or as another meter's"
             if loop.time() > latest:
                 break
             if link.buffer:  # a frame is under way

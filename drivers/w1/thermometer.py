@@ -2,10 +2,10 @@
 
 import asyncio
 import re
-import threading
 from concurrent.futures import Future
 from pathlib import Path
 
+from drivers.background import in_background
 from drivers.errors import DeviceError
 
 _REPLY = re.compile(rb"((?:[0-9a-f]{2} ){9}): crc=[0-9a-f]{2} (YES|NO)\n(?:[0-9a-f]{2} ){9}t=(-?[0-9]{1,7})\n")
@@ -38,10 +38,7 @@ class Thermometer:
     async def read(self, timeout: float) -> float:
         if self._pending and not self._pending.done():
             raise DeviceError("has not finished an earlier reading")
-        pending: Future[bytes] = Future()
-        self._pending = pending
-        pending.set_running_or_notify_cancel()  # so that a timeout leaves it pending
-        threading.Thread(target=self._fetch, args=(pending,), name="w1", daemon=True).start()
+        pending = self._pending = in_background(self._fetch)
         try:
             async with asyncio.timeout(timeout):
                 return decode(await asyncio.wrap_future(pending))
@@ -52,11 +49,6 @@ class Thermometer:
         except OSError as error:
             raise DeviceError(f"cannot be read: {error.strerror}") from None
 
-    def _fetch(self, result: Future[bytes]) -> None:
-        try:
-            with self._file.open("rb") as file:
-                text = file.read(256)
-        except OSError as error:
-            result.set_exception(error)
-        else:
-            result.set_result(text)
+    def _fetch(self) -> bytes:
+        with self._file.open("rb") as file:
+            return file.read(256)

@@ -4,18 +4,22 @@ import asyncio
 import contextlib
 import json
 import logging
+import socket
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Coroutine, Iterator
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar
 
 import yaml
 
 from drivers import DeviceError, DeviceSpec, InputError, SettingError
+from drivers.background import in_background
 from drivers.registry import driver_for
 from drivers.units import parse_quantity
 from gateway.outputs.payloads import timestamp
+
+T = TypeVar("T")
 
 _POLL = 60.0  # a single reading has no rate; this one troubles no driver
 _LONGEST_VALUE = 2000
@@ -82,7 +86,7 @@ def print_reading(spec: DeviceSpec, as_json: bool) -> None:
         # Nothing is booked here, so an inverter that turns out to have a battery need hold nothing back.
         spec = replace(spec, options={"hybrid": "detect", **spec.options})
     with _warnings_shown():
-        values = asyncio.run(_read(spec))
+        values = run_promptly(_read(spec))
     values = {name: values[name] for name in (*description.points, *values) if name in values}
     if as_json:
         print(json.dumps({"ts": timestamp(time.time()), "values": values}))
@@ -93,6 +97,17 @@ def print_reading(spec: DeviceSpec, as_json: bool) -> None:
     for name, value in values.items():
         unit = description.points[name].unit if name in description.points else "1"
         print(f"{name:<{width}}  {value:>14.12g} {'' if unit == '1' else unit}".rstrip())
+
+
+def run_promptly(job: Coroutine[Any, Any, T]) -> T:
+    """Like `asyncio.run`, but it does not wait at the end for a name server that never answers."""
+    with asyncio.Runner(loop_factory=_ImpatientLoop) as runner:
+        return runner.run(job)
+
+
+class _ImpatientLoop(asyncio.SelectorEventLoop):
+    async def getaddrinfo(self, host: Any, port: Any, **hints: Any) -> Any:
+        return await asyncio.wrap_future(in_background(lambda: socket.getaddrinfo(host, port, **hints)))
 
 
 async def _read(spec: DeviceSpec) -> dict[str, float]:

@@ -1,6 +1,5 @@
 """Shows the Modbus registers at an address in every type and word order, to work out an unknown map."""
 
-import asyncio
 import json
 import math
 import re
@@ -17,6 +16,7 @@ from drivers.modbus.setup import checked_unit_id
 from drivers.registry import driver_for
 from drivers.scaling import shortest_float32
 from gateway.cli.columns import print_columns
+from gateway.cli.one_reading import run_promptly
 
 _ORDERS = ("high_first", "low_first")
 
@@ -28,7 +28,7 @@ def print_registers(spec: DeviceSpec, written: str, as_json: bool) -> None:
     match = re.fullmatch(r"0x([0-9a-f]{1,4})|([0-9]{1,5})", written.strip().lower())
     if not match or (address := int(match[1], 16) if match[1] else int(match[2])) > 0xFFFF:
         raise InputError("--raw takes an address from 0 to 65535 as it goes on the wire, such as 52 or 0x34")
-    tables = {table: _meanings(data) for table, data in asyncio.run(_read_tables(spec, address)).items()}
+    tables = {table: _meanings(data) for table, data in run_promptly(_read_tables(spec, address)).items()}
     if as_json:
         print(json.dumps({"address": address, "tables": tables}))
         return

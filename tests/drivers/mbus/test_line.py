@@ -162,6 +162,27 @@ async def test_probing_and_searching_a_line(url):
     assert shares[-1] == 1
 
 
+@pytest.mark.parametrize(("asked", "advice"), [(1, "a reply from address 7 was discarded"), (7, "set `max_frames: 1`")])
+@virtual_time
+async def test_unusable_replies_say_what_to_change(asked, advice):
+    """The meter is at address 7, says that more records follow, and then only acknowledges."""
+    content = bytes.fromhex("08 07 72 78563412 2d2c 01 04 01 00 0000 0406d2040000 1f")
+    frame = bytes([0x68, len(content), len(content), 0x68, *content, sum(content) % 256, 0x16])
+
+    async def answer(reader, writer):
+        while request := await reader.read(5):
+            writer.write(frame if request[1] == 0x7B else b"\xe5")
+        writer.close()
+
+    async with await asyncio.start_server(answer, "127.0.0.1", 0) as listener:
+        url = f"mbus-tcp://127.0.0.1:{listener.sockets[0].getsockname()[1]}"
+        async with attached(meter(url, unit_id=asked)) as device:
+            assert advice in await outcome(device)
+        async with attached(meter(url, unit_id=7, max_frames=1)) as device:
+            assert await device.read() == {"energy": 1234, "error": 0}
+        await asyncio.sleep(1)
+
+
 @virtual_time
 async def test_a_search_gives_up_on_a_line_of_noise():
     async def babble(reader, writer):

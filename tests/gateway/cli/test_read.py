@@ -1,8 +1,11 @@
 import contextlib
+import socket
+import threading
 from datetime import datetime
 
 import pytest
 
+from drivers import link
 from simulators.servers.modbus import server
 from simulators.servers.modbus.server import ImageUnit, ModbusServer
 from tests.support.cli import cli
@@ -63,6 +66,27 @@ def test_raw_registers():
 def test_absent_device_fails_with_status_1():
     outcome = cli("read", spec_for().url, "--profile", "sunspec")
     assert outcome.status == 1 and "connection refused" in outcome.err
+
+
+def test_refused_connection_names_the_models_usual_port():
+    assert "usually listens on port 1502" in cli("read", spec_for().url, "--profile", "solaredge-inverter").err
+
+
+@pytest.mark.parametrize("what", [("--profile", "sunspec"), ("--raw", "0")])
+def test_it_ends_while_the_name_server_still_keeps_it_waiting(monkeypatch, what):
+    release, returned = threading.Event(), threading.Event()
+
+    def stuck(*_, **__):
+        release.wait(30)
+        returned.set()
+        return []
+
+    monkeypatch.setattr(socket, "getaddrinfo", stuck)
+    monkeypatch.setattr(link, "_CONNECT_TIMEOUT", 0.05)
+    outcome = cli("read", "modbus-tcp://inverter.invalid", *what)
+    assert not returned.is_set()
+    release.set()
+    assert outcome.status == 1 and "check the address and the network" in outcome.err
 
 
 @pytest.mark.parametrize(
