@@ -3,7 +3,7 @@
 import json
 from datetime import datetime, tzinfo
 
-from drivers.text import detect_encoding
+from drivers.text import LEGACY_BYTES, detect_encoding
 from drivers.units import parse_number
 
 MAX_BYTES = 65_536
@@ -16,7 +16,7 @@ def parse(payload: bytes) -> object:
     """JSON, or else the plain text. None if it is too large or too deeply nested."""
     if len(payload) > MAX_BYTES:
         return None
-    text = payload.decode(detect_encoding(payload), errors="replace").rstrip("\0")
+    text = payload.decode(detect_encoding(payload), errors=LEGACY_BYTES).rstrip("\0")
     try:
         return json.loads(text)
     except ValueError:

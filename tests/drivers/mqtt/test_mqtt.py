@@ -12,7 +12,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from drivers import DeviceSpec, SettingError, mqtt
+from drivers import DeviceSpec, SettingError, SunledgerError, mqtt
 from drivers.mqtt import payload
 from drivers.mqtt.device import MqttConnection
 from drivers.mqtt.settings import TopicPoint
@@ -66,6 +66,13 @@ async def test_the_simulator_brings_a_broker_if_there_is_none():
     simulated = served(sensor(free_port(), time_path="at", points={"power": POINTS["power"]}), RIGHT)
     async with serving(simulated), attached(replace(simulated.spec, timeout=30)) as device:
         assert await device.read() == {"power": 1100}  # the first read waits
+
+
+async def test_the_simulator_refuses_to_bring_a_broker_with_tls():
+    spec = replace(sensor(0), url=f"mqtts://127.0.0.1:{free_port()}")
+    with pytest.raises(SunledgerError, match="the built-in one has no TLS"):
+        async with serving(served(spec, RIGHT)):
+            pass
 
 
 async def test_each_value_lasts_for_its_own_maximum_age(port):
@@ -177,6 +184,7 @@ async def test_tls_verifies_the_broker_and_shows_our_certificate(tmp_path):
         (b'\xef\xbb\xbf{"a": {"b": "-3"}}\0', "$.a.b", -3),
         (b'{"em:0": [1, 2]}', "em:0.1", 2),
         (b'{"a.b": 4}', '["a.b"]', 4),
+        (b'{"R\xfccklauf": 31.5}', "Rücklauf", 31.5),
         (b'{"a": 4}', ["a"], 4),
         (b'{"a": NaN}', "a", None),
         (b'{"a": 1e999}', "a", None),
