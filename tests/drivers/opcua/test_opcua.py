@@ -43,6 +43,11 @@ def plc(port, **more):
     return DeviceSpec("plc", f"opc.tcp://127.0.0.1:{port}", {"points": POINTS, **more}, poll=0.1)
 
 
+async def first_outcome(spec):
+    async with attached(spec) as device:
+        return await outcome(device)
+
+
 @pytest_asyncio.fixture(scope="module", loop_scope="module")
 async def running():
     port, plant = free_port(), dict(RIGHT)
@@ -57,8 +62,10 @@ async def server(running):
     yield running
     faults.clear()
     plant.update(RIGHT)
-    async with attached(plc(port, subscribe=False)) as device:
-        await poll_until(device, RIGHT)
+    # A new device each time: one that read before the namespaces moved back stays tied to the wrong one.
+    async with asyncio.timeout(30):
+        while await first_outcome(plc(port, subscribe=False)) != RIGHT:
+            await asyncio.sleep(0.02)
 
 
 @pytest_asyncio.fixture(scope="module", loop_scope="module")
