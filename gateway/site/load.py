@@ -11,7 +11,7 @@ from drivers.document import Document, load_document
 from drivers.errors import unknown
 from drivers.registry import driver_for
 from drivers.settings import validate
-from gateway.site.components import AnyComponent, Component
+from gateway.site.components import AnyComponent, Component, SolarField
 from gateway.site.model import SiteFile
 from gateway.site.secrets import fill
 from gateway.site.sources import Resolver, Source
@@ -124,6 +124,9 @@ def _sources(settings: SiteFile, devices: Mapping[str, SiteDevice]) -> dict[str,
             outdoors = resolver.points(settings.site.t_ambient, "t_ambient")
         except SettingError as error:
             raise error.under("site") from None
+        for name, component in settings.plant.items():
+            if isinstance(component, SolarField) and component.collector:
+                sources[name].setdefault("t_ambient", outdoors)
     if outdoors:
         sources["site"]["t_ambient"] = outdoors
     return sources

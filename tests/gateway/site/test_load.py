@@ -44,6 +44,14 @@ def test_sources_name_devices_channels_and_what_a_heat_meter_implies(load):
     assert sources["roof"]["t_supply"] == (Tap("meter", "degC", "t_supply"),)
 
 
+def test_a_collector_takes_the_sites_outdoor_temperature(tmp_path):
+    text = GOOD.replace("Riga}", "Riga, t_ambient: meter.t_return}").replace(
+        "26.6", "26.6\n    collector: {beta: 0.004}"
+    )
+    (tmp_path / "site.yaml").write_text(text)
+    assert load_site(tmp_path / "site.yaml").sources["roof"]["t_ambient"] == (Tap("meter", "degC", "t_return"),)
+
+
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
 def test_a_site_file_loads_however_it_was_saved(load, encoding):
     assert load("4.48 kW", "4,48 KW", encoding=encoding, newline="\r\n").plant["roof"].rated_power == pytest.approx(
