@@ -3,7 +3,7 @@
 from typing import Annotated, Any, Literal
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
 
-from pydantic import ConfigDict, Field, field_validator
+from pydantic import ConfigDict, Field, field_validator, model_validator
 
 from drivers.errors import unknown
 from drivers.settings import Duration, Number, Settings
@@ -63,3 +63,8 @@ class SiteFile(Settings):
     outbox: OutboxSettings = Field(default_factory=OutboxSettings)
     web: WebSettings | None = None
     simulation: dict[str, Any] = Field(default_factory=dict)  # the simulators check and use it
+
+    @model_validator(mode="before")
+    @classmethod
+    def _bare_web_is_on(cls, data: Any) -> Any:
+        return {**data, "web": {}} if isinstance(data, dict) and data.get("web", {}) is None else data

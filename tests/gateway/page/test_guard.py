@@ -115,3 +115,10 @@ def test_an_allowance_runs_out_and_comes_back_for_each_client_alone():
     assert allowance.left("a")
     allowance.spend("a")
     assert not allowance.left("a")
+
+
+def test_a_bare_web_key_turns_the_page_on(tmp_path):
+    (path := tmp_path / "site.yaml").write_text("site: {id: a, timezone: UTC}\n")
+    assert load_site(path).settings.web is None
+    path.write_text(path.read_text() + "web:\n")
+    assert load_site(path).settings.web.url == "http://127.0.0.1:8080/"
