@@ -1,7 +1,9 @@
 """Runs the rules in the daemon, and keeps its alarm board in step with them."""
 
 import asyncio
+import contextlib
 
+from drivers import SunledgerError
 from gateway.accounting.slots import SLOT, Slot, slot_start
 from gateway.alarms.monitor import Monitor
 from gateway.alarms.rule import Moment
@@ -28,7 +30,8 @@ async def serve(live: Live) -> None:
             judged = monitor.judged_until
             if abs(time - asked) >= _ASK_AGAIN and (judged is None or not judged <= time < judged + SLOT):
                 asked = time
-                await _catch_up(live, monitor, time)
+                with contextlib.suppress(SunledgerError):  # the storage alarm says why; the live rules go on
+                    await _catch_up(live, monitor, time)
             active = monitor.active
             if active != posted:
                 for name in ours - active.keys():
