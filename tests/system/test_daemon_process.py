@@ -73,16 +73,26 @@ def test_the_unit_verifies_and_is_hardened(tmp_path):
     assert float(re.search(r"exposure level for \S+ ([\d.]+)", security.stdout)[1]) <= 2.5
 
 
-def test_the_installer_lays_out_the_system_and_keeps_a_replaced_site_file(tmp_path):
+def test_the_installer_lays_out_the_system_and_replaces_a_site_file_only_with_a_good_one(tmp_path):
     need("systemd-sysusers", "systemd")
     (root := tmp_path / "root").mkdir()
     as_root = [] if os.getuid() == 0 else [need("fakeroot", "fakeroot")]
-    for text in ("first", "second"):
+    settings = root / "etc/sunledger"
+
+    def install(text):
         (site := tmp_path / "my site.yaml").write_text(text)
         command = [*as_root, shutil.which("sh"), ROOT / "systemd/install.sh", site]
-        subprocess.run(command, env=os.environ | {"DESTDIR": str(root)}, check=True, capture_output=True)
-    settings = root / "etc/sunledger"
-    assert [(settings / name).read_text() for name in ("site.yaml", "site.yaml.~1~")] == ["second", "first"]
+        return subprocess.run(command, env=os.environ | {"DESTDIR": str(root)}, capture_output=True, text=True)
+
+    assert install("first").returncode == 0
+    (program := root / "opt/sunledger/bin").mkdir(parents=True)
+    (program / "sunledger").symlink_to(SUNLEDGER)
+    (settings / "secrets.env").write_text('# the zone\nWORD=a $(b) c\nZONE="UTC"')
+    second = 'site: {id: a, timezone: "${ZONE}"}'
+    done, refused = install(second), install("sight: {}")
+    assert (done.returncode, done.stderr) == (0, "")
+    assert refused.returncode == 2 and "did you mean 'site'" in refused.stderr
+    assert [file.read_text() for file in sorted(settings.glob("site.*"))] == [second, "first"]
     assert (settings / "secrets.env").stat().st_mode & 0o777 == 0o600
     assert re.search(r"^dialout:.*:sunledger$", (root / "etc/group").read_text(), re.MULTILINE)
     assert (root / "etc/systemd/system/sunledger.service").exists()
