@@ -10,14 +10,20 @@ from gateway.storage.database import FILE_NAME, connect
 from gateway.storage.store import check
 
 
-def backup(state_folder: Path, target: Path, *, overwrite: bool = False) -> tuple[Path, int]:
+def backup(state_folder: Path, target: Path, *, folder: bool = False, overwrite: bool = False) -> tuple[Path, int]:
     """`target` is a file, or a folder that can then serve as a state folder. Returns the file and its slots.
 
+    `folder` has it made if it is missing, but not its parent, which may be a stick that is not mounted.
     The copy is of one commit, is checked, and appears under its name only when it is whole.
     """
     source = state_folder / FILE_NAME
     if not source.exists():
         raise SunledgerError(f"there is no ledger in {state_folder}; name the daemon's state folder with --state-dir")
+    if folder and target.parent.is_dir():
+        try:
+            target.mkdir(exist_ok=True)
+        except OSError as error:
+            raise InputError(f"cannot be the backup's folder: {error.strerror}", target) from None
     if target.is_dir():
         target /= FILE_NAME
     if not target.parent.is_dir():

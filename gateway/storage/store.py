@@ -168,6 +168,8 @@ class Store:
             self._lock = lock_folder(self.path.parent)
 
     def _open_for_writing(self) -> Saved:
+        if self.path.exists() and not self.path.stat().st_size:  # SQLite would take it for a new one, and say nothing
+            raise sqlite3.DatabaseError("the file is empty")
         connection = self._connect().connection
         if self.path.stat().st_size <= _CHECKED_AT_START_BYTES:
             check(connection)

@@ -8,7 +8,7 @@ from gateway.cli.options import SitePath, StateDir, state_folder
 
 def command(
     path: SitePath,
-    target: Annotated[Path, typer.Argument(metavar="TARGET", help="The file to write, or a folder to put it in.")],
+    target: Annotated[str, typer.Argument(metavar="TARGET", help="The file to write, or a folder/ to put it in.")],
     state_dir: StateDir = None,
     force: Annotated[bool, typer.Option("--force", help="Replace an earlier copy.")] = False,
 ) -> None:
@@ -17,5 +17,7 @@ def command(
     from gateway.storage.backup import backup
 
     site = load_site(path, secrets=False)
-    written, slots = backup(state_folder(state_dir, site.id), target, overwrite=force)
+    written, slots = backup(
+        state_folder(state_dir, site.id), Path(target), folder=target.endswith("/"), overwrite=force
+    )
     print(f"{written}: {slots} slots, {written.stat().st_size / 1e6:.1f} MB")
