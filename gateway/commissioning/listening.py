@@ -10,7 +10,7 @@ from pathlib import Path
 from drivers import Connection, Device, DeviceError, DeviceSpec, Reading, SunledgerError
 from drivers.registry import driver_for
 from gateway.commissioning.observation import Observation
-from gateway.daemon.feed_client import Feed, open_feed
+from gateway.daemon.feed_client import About, Feed, open_feed
 
 _FIRST_ANSWERS = 30.0  # s that a short observation goes on for, until each device has answered or failed
 _DAEMON_RETURNS = 10  # s; it drops its listeners when it reloads
@@ -38,7 +38,7 @@ async def wait(task: "asyncio.Task[None]", seconds: float) -> None:
 async def wait_for_first_answers(seen: Observation, task: "asyncio.Task[None]") -> None:
     live = [seen.logs[name] for name, device in seen.site.devices.items() if device.spec.scheme != "file"]
     deadline = time.monotonic() + _FIRST_ANSWERS
-    while any(log.online is None for log in live) and time.monotonic() < deadline:
+    while any(log.online is None or log.awaits_identity for log in live) and time.monotonic() < deadline:
         await wait(task, 0.1)
 
 
@@ -60,10 +60,13 @@ async def _follow(seen: Observation, feed: Feed | None, state_folders: Sequence[
             async for event in feed:
                 if not (log := seen.logs.get(event.device)):
                     continue
-                if not isinstance(event, Reading):
+                if isinstance(event, About):
+                    log.identity, log.warnings, log.awaits_identity = event.identity, event.warnings, False
+                elif not isinstance(event, Reading):
                     if not event.online:
                         seen.add_error(event.device, event.error or "no answer")
                 elif not log.readings or log.readings[-1].time != event.time:
+                    log.awaits_identity |= not log.readings
                     seen.add(event, feed.latency[event.device])
         for _ in range(_DAEMON_RETURNS):
             await asyncio.sleep(1)

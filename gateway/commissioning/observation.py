@@ -80,6 +80,7 @@ class DeviceLog:
     error: str = ""  # the latest
     online: bool | None = None
     latency: float | None = None
+    awaits_identity: bool = False  # from the daemon, which asks the device after its first reading
     identity: dict[str, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
 

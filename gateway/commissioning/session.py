@@ -30,9 +30,6 @@ def commission(site: Site, seconds: float, state_folders: Sequence[Path]) -> tup
     finally:
         status.clear()
     seen.end = time.time()
-    if seen.daemon:
-        unknown = "the daemon does not pass on serial numbers or its drivers' warnings; stop it to get them"
-        others["reachable"] = [Verdict("skipped", None, unknown)]
     return seen, judge(seen, others | {"clock": services.clock(site, SystemTime())})
 
 

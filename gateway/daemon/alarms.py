@@ -38,6 +38,7 @@ class AlarmBoard:
         self._now = now
         self._changed = changed
         self._alarms: dict[str, Alarm] = {}
+        self._restored: dict[str, float] = {}  # the times that an earlier run gave
 
     @property
     def active(self) -> Mapping[str, Alarm]:
@@ -72,6 +73,13 @@ class AlarmBoard:
 
     def restore(self, state: list[dict[str, Any]]) -> None:
         self._alarms = {saved["id"]: Alarm(**saved) for saved in state} | self._alarms
+        self._restored = {saved["id"]: saved["time"] for saved in state}
+
+    def redate(self, seconds: float) -> None:
+        """The clock of this run was wrong by so much."""
+        for alarm in self.known:
+            if alarm.time != self._restored.get(alarm.id):
+                self._set(replace(alarm, time=alarm.time + seconds))
 
     def _set(self, alarm: Alarm) -> None:
         self._alarms.pop(alarm.id, None)  # keeps them in the order of their last change

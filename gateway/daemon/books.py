@@ -10,6 +10,7 @@ from drivers import Reading
 from gateway.accounting.accountant import Accountant, Changes
 from gateway.accounting.slots import Slot, Totals, slot_start
 from gateway.daemon.clock import Clock, Correction
+from gateway.daemon.unstored import Unstored
 from gateway.outputs.payloads import to_json
 from gateway.site import Site
 from gateway.storage.batches import Message
@@ -34,7 +35,7 @@ class Books:
         self, site: Site, state: bytes | None, clock: Clock, held: Queue, forward: Callable[[Message], None]
     ) -> None:
         self.accountant = Accountant(site, state)
-        self.unstored = Changes()
+        self.unstored = Unstored()
         self._site = site
         self._clock = clock
         self._held = held
@@ -99,11 +100,6 @@ class Books:
         self._draft = self._draft and Accountant(site, self._draft.state())
         self._site, self.accountant = site, accountant
 
-    def stored(self, changes: Changes) -> None:
-        """These, the first of the unstored changes, are in the ledger now."""
-        del self.unstored.closed[: len(changes.closed)]
-        del self.unstored.bridges[: len(changes.bridges)]
-
     def use_windows(self, windows: Windows | None) -> None:
         """None where the ledger cannot be read. The windows' coverage then shows it."""
         self._stored, self._windows = windows or self._blank_windows(), None
@@ -112,7 +108,7 @@ class Books:
         return (self._draft or self.accountant).present(self._clock.now())
 
     def totals(self) -> dict[str, Totals]:
-        closed = self._draft_slots if self._draft else self.unstored.closed
+        closed = self._draft_slots if self._draft else self.unstored.changes.closed
         if not self._windows:
             self._windows = _including(self._stored or self._blank_windows(), closed)
         later = [slot for slot in closed if slot.start >= self._windows.open_start]
@@ -146,9 +142,8 @@ class Books:
     def _collect(self, changes: Changes) -> None:
         for event in changes.events:
             _log.warning("%s", event)
-        self.unstored.bridges += changes.bridges
-        if changes.closed:
-            self.unstored.closed += changes.closed
+        if changes.closed or changes.bridges:
+            self.unstored.add(changes, self.accountant)
             self._windows = None
 
     def _blank_windows(self) -> Windows:

@@ -60,6 +60,11 @@ class Correction:
     seconds: float
     before: State
 
+    @property
+    def error(self) -> float:
+        """What the dates given so far lack. Nothing, where a time source vouched for them."""
+        return 0.0 if self.before == "synchronised" else self.seconds
+
 
 class Clock:
     """`unverified` follows a system clock for which nothing vouches and against which nothing speaks.

@@ -8,8 +8,6 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from gateway.accounting.accountant import Changes
-from gateway.accounting.slots import Slot
 from gateway.daemon.books import Books
 from gateway.daemon.clock import Clock
 from gateway.daemon.delivery import Delivery
@@ -20,6 +18,8 @@ from gateway.storage.salvage import Salvage
 from gateway.storage.store import Commit, Outcome, Store
 from gateway.storage.windows import Windows
 from gateway.storage.worker import Worker
+
+SLOW_COMMIT = 60.0
 
 _FLUSH_LEAD = 1.0
 _LEAST_SPACING = 0.2  # between commits that are asked for
@@ -41,6 +41,8 @@ class Committer:
         notes: Callable[[], dict[str, Any]],
     ) -> None:
         self.done: Signal[Outcome] = Signal()
+        self.changed: Signal[float] = Signal()  # the ledger did, from this time on
+        self.stored_notes: dict[str, str] = {}  # JSON by name
         self.outcome: Outcome | None = None
         self.salvage: Salvage | None = None  # the latest, until someone takes it
         self.stored_at: float | None = None
@@ -54,11 +56,14 @@ class Committer:
         self._notes = notes
         self._asked = asyncio.Event()
         self._running: asyncio.Task[None] | None = None
-        self._announced = 0  # of the unstored slots
 
     @property
     def healthy(self) -> bool:
         return not self.outcome or self.outcome.stored
+
+    @property
+    def stuck(self) -> bool:
+        return bool(self.busy_since and time.monotonic() - self.busy_since > SLOW_COMMIT)
 
     def ask(self) -> None:
         self._asked.set()
@@ -87,6 +92,11 @@ class Committer:
         self._running = asyncio.create_task(self._commit(last, reread))
         await asyncio.shield(self._running)
 
+    def announce_unstored(self) -> None:
+        for slot in self._books.unstored.unannounced():
+            if mqtt := self._delivery.mqtt:
+                mqtt.offer_unstored(slot)
+
     async def mend(self, error: sqlite3.Error) -> None:
         """For damage that a reader has met."""
         with contextlib.suppress(sqlite3.Error, OSError):
@@ -95,12 +105,13 @@ class Committer:
 
     async def _commit(self, last: bool, reread: bool) -> None:
         self._asked.clear()
-        books, accountant = self._books, self._books.accountant
+        books = self._books
         books.advance()
-        changes = Changes(list(books.unstored.closed), list(books.unstored.bridges))
+        accounts = books.unstored.accounts(books.accountant)
+        changes = accounts.changes
         notes = {name: to_json(value) for name, value in self._notes().items()}
         deposit = self._delivery.deposit()
-        commit = Commit(changes, accountant.open_slot(), accountant.until, accountant.state(), notes, deposit)
+        commit = Commit(changes, accounts.open_slot, accounts.until, accounts.state, notes, deposit)
         reread = not last and (reread or books.windows_due or (bool(changes) and self.healthy))
         began = self.busy_since = time.monotonic()
         try:
@@ -109,10 +120,12 @@ class Committer:
             self.busy_since, self.seconds = None, time.monotonic() - began
         self._delivery.outbox.settle(deposit)
         if outcome.stored:
-            books.stored(changes)
-            self.stored_at, self._announced = self._clock.now(), 0
+            books.unstored.stored(accounts)
+            self.stored_at, self.stored_notes = self._clock.now(), notes
+            if starts := [slot.start for slot in changes.closed] + [bridge.start for bridge in changes.bridges]:
+                self.changed.emit(min(starts))
         else:
-            self._announce(changes.closed)
+            self.announce_unstored()
         if windows or reread:
             books.use_windows(windows)
         self.outcome, self.salvage = outcome, outcome.salvage or self.salvage
@@ -122,9 +135,3 @@ class Committer:
         outcome = self._store.commit(commit)
         changed = outcome.salvage or (outcome.stored and commit.changes)
         return outcome, self._store.windows(until) if reread or (changed and not last) else None
-
-    def _announce(self, unstored: list[Slot]) -> None:
-        if mqtt := self._delivery.mqtt:
-            for slot in unstored[self._announced :]:
-                mqtt.offer_unstored(slot)
-        self._announced = len(unstored)

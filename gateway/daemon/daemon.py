@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import json
 import logging
 from collections.abc import Sequence
 from functools import partial
@@ -13,7 +14,7 @@ from drivers import InputError, Reading, SunledgerError
 from gateway.alarms.monitor import check_alarms
 from gateway.daemon.alarms import Alarm, AlarmBoard
 from gateway.daemon.books import Books
-from gateway.daemon.clock import Clock, SystemTime
+from gateway.daemon.clock import Clock, Correction, SystemTime
 from gateway.daemon.commits import Committer, between_polls
 from gateway.daemon.delivery import Delivery, check_certificates
 from gateway.daemon.health import health
@@ -34,6 +35,7 @@ from gateway.storage.worker import Worker
 COMMIT_EARLY_AT = 10_000  # unacknowledged messages in memory
 
 _SERVICE = "service-"
+_SLOTS_A_COMMIT = 24  # while held readings are accounted for
 _FIRST_COMMIT_PATIENCE = 5.0
 _FIRST_CHECK, _CHECK_EVERY = 3600.0, 7 * 86400.0  # of the whole store
 
@@ -94,7 +96,7 @@ class Daemon:
         self._active = set(alarms.active)
         self._tasks = tasks = Supervisor(alarms)
         outbox = Outbox(lambda *at: worker.call(partial(store.batch, *at)), saved.queue_ends, notes.get("outbox"))
-        self._delivery = delivery = Delivery(outbox, tasks, folder)
+        self._delivery = delivery = Delivery(outbox, tasks, folder, set(notes.get("removals", ())))
         self._books = books = Books(site, saved.state, clock, outbox.queue("held"), delivery.offer)
         remembered = {name.removeprefix(_SERVICE): data for name, data in notes.items() if name.startswith(_SERVICE)}
         self._view = view = View(site, folder, clock, books, delivery, alarms, remembered)
@@ -104,6 +106,8 @@ class Daemon:
         self._selfcheck = SelfCheck(alarms, clock, self.committer, delivery)
         self._importer = Worker("imports")
         view.health = partial(health, view, clock, books, delivery, self.committer, self._pollers, tasks)
+        view.ledger_changed, view.identify = self.committer.changed, self._pollers.identify
+        view.stored = lambda name: json.loads(self.committer.stored_notes.get(_SERVICE + name, "null"))
         view.on_damage = self.committer.mend
         delivery.on_connect, delivery.on_feedback = self._publisher.reconnected, view.feedback
 
@@ -113,8 +117,8 @@ class Daemon:
 
     @property
     def must_start_over(self) -> bool:
-        """Whether it began without its store, which can now be read. A new daemon carries on from that."""
-        return self._store.overtaken
+        """Whether the disk works again and holds other accounts than these. A new daemon carries on from it."""
+        return self._store.overtaken or self._books.unstored.overtaken
 
     async def reload(self) -> bool:
         """Read the site file again. If it cannot be used, the one in force stays."""
@@ -160,6 +164,8 @@ class Daemon:
         for name in set(self._device_names) - set(self._view.devices):
             self._view.announce(f"device/{name}/status", None)
         self._device_names = list(self._view.devices)
+        if files := [name for name in site.devices if name not in self._device_names]:
+            _log.info("logger files are not polled; `sunledger replay` reads them: %s", ", ".join(files))
         self._alarms.clear("site-file")
         if not tasks.names("upkeep"):
             tasks.start("upkeep", self._upkeep)
@@ -212,6 +218,7 @@ class Daemon:
         return {
             "site": self._view.site.id,
             "devices": self._device_names,
+            "removals": sorted(self._delivery.removals),
             "clock": self._clock.saved(),
             "alarms": self._alarms.state(),
             "outbox": self._delivery.outbox.state(),
@@ -223,9 +230,9 @@ class Daemon:
             if self._delivery.cut_off:
                 self._clock.postpone()
             if correction := self._clock.check():
-                self._books.follow(correction)
-                self._delivery.follow(correction)
-                self.committer.ask()
+                self._follow(correction)
+            if self.committer.stuck:
+                self.committer.announce_unstored()
             if self._books.releasable and not self._tasks.names("release"):  # the clock waits once a run at most
                 self._tasks.start("release", self._release)
             if self._delivery.unpacked >= COMMIT_EARLY_AT:
@@ -240,10 +247,21 @@ class Daemon:
             phase = between_polls(self._view.site)
             await self._clock.tick(min(2 * phase, 1.0, self._notifier.feed_interval), phase / 2)
 
+    def _follow(self, correction: Correction) -> None:
+        self._books.follow(correction)
+        self._delivery.follow(correction)
+        if correction.error:
+            self._alarms.redate(correction.error)
+            for status in self._view.devices.values():
+                status.since += correction.error
+                self._view.announce_status(status)
+        self.committer.ask()
+
     async def _release(self) -> None:
         while self._books.releasable:
             await self._books.release()
-            if self._delivery.unpacked >= COMMIT_EARLY_AT:
+            piling_up = len(self._books.unstored.changes.closed) >= _SLOTS_A_COMMIT and self.committer.healthy
+            if piling_up or self._delivery.unpacked >= COMMIT_EARLY_AT:
                 await self.committer.commit()
         await self.committer.commit(reread=True)
 

@@ -34,8 +34,9 @@ def check_certificates(site: Site) -> None:
 
 
 class Delivery:
-    def __init__(self, outbox: Outbox, supervisor: Supervisor, state_folder: Path) -> None:
+    def __init__(self, outbox: Outbox, supervisor: Supervisor, state_folder: Path, removals: set[str]) -> None:
         self.outbox = outbox
+        self.removals = removals  # retained topics that the broker has yet to drop
         self.outputs: dict[str, Output] = {}
         self.on_connect: Callable[[], None] = lambda: None
         self.on_feedback: Callable[[bytes], None] = lambda payload: None
@@ -74,7 +75,7 @@ class Delivery:
             del self.outputs[name]
         self._settings = wanted
         if settings.mqtt and "mqtt" not in self.outputs:
-            mqtt = MqttOutput(settings.mqtt, site.id, site.folder, self.outbox)
+            mqtt = MqttOutput(settings.mqtt, site.id, site.folder, self.outbox, self.removals)
             mqtt.on_connect, mqtt.on_feedback = self.on_connect, self.on_feedback
             self._start(mqtt)
         if settings.mqtt:

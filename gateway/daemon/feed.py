@@ -3,8 +3,10 @@
     {"type": "hello", "site": "riga", "pid": 812, "devices": ["main"]}
     {"type": "status", "device": "main", "since": 1780000000.0, "online": true, "error": null}
     {"type": "reading", "device": "main", "time": 1780000005.01, "step": 5.0, "values": {...}, "latency": 0.04}
+    {"type": "about", "device": "main", "identity": {"serial": "1234"}, "warnings": []}
 
-The present status and the latest reading of every device follow the greeting. `feed_client.py` is the other end.
+The present status and the latest reading of every device follow the greeting. `about` follows a device's first
+reading, and comes again when its warnings change. `feed_client.py` is the other end.
 """
 
 import asyncio
@@ -38,7 +40,7 @@ async def serve(live: Live) -> None:
     finally:
         server.close()
         for client in list(clients):
-            client.transport.abort()
+            client.end()
         with contextlib.suppress(OSError):
             path.unlink()
 
@@ -66,6 +68,8 @@ class _Client(asyncio.Protocol):
         self._live = live
         self._clients = clients
         self._listening = contextlib.ExitStack()
+        self._warnings: dict[str, int] = {}  # how many of each device's it has been told
+        self._asking: dict[str, asyncio.Task[None]] = {}
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         assert isinstance(transport, asyncio.Transport)
@@ -87,18 +91,33 @@ class _Client(asyncio.Protocol):
         self._clients.discard(self)
         self._listening.close()
 
+    def end(self) -> None:
+        self.transport.abort()
+        for task in self._asking.values():
+            task.cancel()
+
     def _status(self, status: DeviceStatus) -> None:
         self._send(type="status", device=status.name, since=status.since, online=status.online, error=status.error)
 
     def _reading(self, reading: Reading) -> None:
+        name, status = reading.device, self._live.devices[reading.device]
+        if name not in self._asking and self._warnings.get(name) != len(status.warnings):
+            self._asking[name] = asyncio.create_task(self._about(status))
         self._send(
             type="reading",
-            device=reading.device,
+            device=name,
             time=reading.time,
             step=reading.step,
             values=reading.values,
-            latency=self._live.devices[reading.device].latency,
+            latency=status.latency,
         )
+
+    async def _about(self, status: DeviceStatus) -> None:
+        """Runs to its end even if the client leaves, since a request that is cut short unsettles a serial bus."""
+        identity = await self._live.identify(status.name)
+        self._send(type="about", device=status.name, identity=identity, warnings=list(status.warnings))
+        self._warnings[status.name] = len(status.warnings)
+        del self._asking[status.name]
 
     def _send(self, **message: object) -> None:
         if self.transport.get_write_buffer_size() > MAX_UNREAD_BYTES:

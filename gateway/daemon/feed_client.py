@@ -2,7 +2,7 @@
 
 if feed := await open_feed(state_folder):
     async with feed:
-        async for event in feed:        # a Reading or a StatusChange; ends when the daemon stops or reloads
+        async for event in feed:        # a Reading, StatusChange or About; ends when the daemon stops or reloads
             ...
 """
 
@@ -31,6 +31,13 @@ class StatusChange:
     error: str | None
 
 
+@dataclass(frozen=True, slots=True)
+class About:
+    device: str
+    identity: dict[str, str]
+    warnings: list[str]
+
+
 class Feed:
     def __init__(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter, hello: dict[str, Any]) -> None:
         self.site: str = hello["site"]
@@ -49,10 +56,12 @@ class Feed:
     def __aiter__(self) -> Self:
         return self
 
-    async def __anext__(self) -> Reading | StatusChange:
+    async def __anext__(self) -> Reading | StatusChange | About:
         while message := await _next_message(self._reader):
             if message["type"] == "status":
                 return StatusChange(message["device"], message["since"], message["online"], message["error"])
+            if message["type"] == "about":
+                return About(message["device"], message["identity"], message["warnings"])
             if message["type"] == "reading":
                 self.latency[message["device"]] = message["latency"]
                 return Reading(message["device"], message["time"], message["values"], message["step"])

@@ -51,7 +51,7 @@ def health(
             **(committer.outcome.disk if committer.outcome else {}),
             "last_commit": committer.stored_at and timestamp(committer.stored_at),
             "commit_seconds": round(committer.seconds, 3),
-            "unstored_slots": len(books.unstored.closed),
+            "unstored_slots": len(books.unstored.changes.closed),
         },
         "clock": {**clock.health(), "held_readings": books.held},
         "feedback": {"votes": view.ballots.accepted, "refused": view.ballots.refused},

@@ -13,7 +13,7 @@ and restarted under an alarm if it raises. Nothing it is given may be changed.
 
 import asyncio
 import logging
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Awaitable, Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -76,6 +76,7 @@ class DeviceStatus:
     latency: float | None = None  # seconds that the latest reading took
     polls: int = 0
     errors: int = 0
+    warnings: Sequence[str] = ()  # what its driver wants the installer to put right
 
     def payload(self) -> dict[str, Any]:
         return {"ts": timestamp(self.since), "online": bool(self.online), "error": self.error}
@@ -90,6 +91,8 @@ class Live(Protocol):
     statuses: Signal[DeviceStatus]  # a device went online or offline
     updated: Signal[float]  # `now` and the windows are new; carries their time
     connected: Signal[None]  # the broker accepted a connection
+    ledger_changed: Signal[float]  # a commit has stored or revised slots; carries the earliest time that it touched
+    identify: Callable[[str], Awaitable[dict[str, str]]]  # a device's maker, model, serial and firmware, if it tells
 
     @property
     def devices(self) -> Mapping[str, DeviceStatus]:
@@ -122,8 +125,8 @@ class Live(Protocol):
         Does nothing without a broker. The site's own topics start with `site.settings.mqtt.root(site.id)`.
         """
 
-    def recall(self, name: str) -> Any:
-        """What was last remembered under this name, also before a restart; else None."""
+    def recall(self, name: str, *, stored: bool = False) -> Any:
+        """What was last remembered under this name, also before a restart; else None. With `stored`, as on disk."""
 
     def remember(self, name: str, data: Any) -> None:
         """Keep a little JSON data. It is written with the next commit, if it has changed."""

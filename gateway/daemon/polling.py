@@ -1,6 +1,7 @@
 """Polls every device on the clock's beat, each in a task of its own."""
 
 import asyncio
+import contextlib
 import logging
 import time
 from collections.abc import Callable, Mapping
@@ -50,6 +51,8 @@ class _Polled:
         self.device = device
         self.status = status
         self.progress = now  # monotonic
+        self.identity: dict[str, str] | None = None
+        status.warnings = getattr(device, "warnings", ())
 
 
 class Pollers:
@@ -72,6 +75,15 @@ class Pollers:
     def stalled(self) -> list[str]:
         limit = time.monotonic() - STALLED_AFTER
         return [name for name, each in self._polled.items() if each.progress + each.written.spec.poll < limit]
+
+    async def identify(self, name: str) -> dict[str, str]:
+        """Asked only when someone wants it, and again only after an outage, in which it may have been replaced."""
+        if not (polled := self._polled.get(name)):
+            return {}
+        if polled.identity is None:
+            with contextlib.suppress(DeviceError):
+                polled.identity = await polled.device.identify()
+        return polled.identity or {}
 
     async def configure(self, devices: Mapping[str, SiteDevice]) -> None:
         """Poll these devices from now on. A connection that they still need as it is stays open."""
@@ -101,6 +113,7 @@ class Pollers:
             self._supervisor.start(TASK_PREFIX + name, partial(self._poll, polled))
         elif polled.written != written or "profile" in spec.options:  # the profile's file may have been edited
             polled.written, polled.device = written, self._connections[address].attach(spec)
+            polled.identity, polled.status.warnings = None, getattr(polled.device, "warnings", ())
 
     async def _poll(self, polled: _Polled) -> None:
         """The first poll is at once. One that outlasts its interval skips beats rather than catch up."""
@@ -119,6 +132,7 @@ class Pollers:
                 status.reading = reading = Reading(status.name, clock.now(), values, interval)
                 status.latency = time.monotonic() - began
                 if not status.online:
+                    polled.identity = None
                     self._set(status, None)
                 self._on_reading(reading)
             finally:

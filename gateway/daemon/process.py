@@ -67,7 +67,7 @@ async def _keep_running(site: Site, state_folder: Path, system: SystemTime | Non
             gc.freeze()  # what start-up made stays for good, and need not be walked by every collection
             await _reload_on_request(daemon, reload)
             site = daemon.live.site
-            _log.warning("the store can be read again; starting over from what it holds")
+            _log.warning("the store works again; starting over from what it holds")
         finally:
             await daemon.stop()
 

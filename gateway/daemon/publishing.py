@@ -48,7 +48,7 @@ class Publisher:
     async def _update(self) -> None:
         view, books = self._view, self._books
         books.advance()
-        if books.windows_due or (books.unstored and self._committer.healthy):
+        if books.windows_due or (books.unstored.changes and self._committer.healthy):
             self._committer.ask()
             with contextlib.suppress(TimeoutError):
                 async with asyncio.timeout(_COMMIT_PATIENCE):

@@ -10,7 +10,6 @@ from gateway.outputs.influx import REFUSED_FILE
 
 OUTAGE_ALARM_AFTER = 300.0
 UNSYNCHRONISED_ALARM_AFTER = 3600.0
-SLOW_COMMIT = 60.0
 _DAMAGE_SHOWN_FOR = 7 * 86400.0
 _REFUSAL_SHOWN_FOR = 86400.0
 
@@ -40,7 +39,7 @@ class SelfCheck:
     def _storage(self) -> None:
         committer, alarms = self._committer, self._alarms
         outcome = committer.outcome
-        if committer.busy_since and time.monotonic() - committer.busy_since > SLOW_COMMIT:
+        if committer.stuck:
             alarms.raise_("storage", "critical", "The disk does not answer. Slots and readings are kept in memory.")
         elif outcome and outcome.problem:
             what = "Queued readings" if outcome.stored else "The ledger"

@@ -22,4 +22,9 @@ SERVICES: list[Service] = [
         "gateway.outputs.homeassistant",
         lambda site: site.settings.mqtt and site.settings.mqtt.home_assistant,
     ),
+    Service(
+        "home-assistant-off",
+        "gateway.outputs.homeassistant_topics",
+        lambda site: site.settings.mqtt and not site.settings.mqtt.home_assistant,
+    ),
 ]

@@ -50,8 +50,11 @@ class View:
         self.statuses: Signal[DeviceStatus] = Signal()
         self.updated: Signal[float] = Signal()
         self.connected: Signal[None] = Signal()
+        self.ledger_changed: Signal[float] = Signal()
         self.ballots = BallotBox(clock.monotonic)
         self.health: Callable[[], dict[str, Any]] = dict
+        self.identify: Callable[[str], Awaitable[dict[str, str]]]
+        self.stored: Callable[[str], Any]
         self.on_damage: Callable[[sqlite3.Error], Awaitable[None]] | None = None
         self._clock = clock
         self._books = books
@@ -120,8 +123,8 @@ class View:
         if status.online is not None:
             self.announce(f"device/{status.name}/status", status.payload())
 
-    def recall(self, name: str) -> Any:
-        return self.remembered.get(name)
+    def recall(self, name: str, *, stored: bool = False) -> Any:
+        return self.stored(name) if stored else self.remembered.get(name)
 
     def remember(self, name: str, data: Any) -> None:
         to_json(data)  # a caller's mistake must fail here, and not in every commit

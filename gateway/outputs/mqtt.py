@@ -23,12 +23,14 @@ from gateway.storage.worker import Worker
 _BURST = 32  # messages between two turns of the event loop, so that a backlog delays no poll
 _FIRST_PAUSE, _LONGEST_PAUSE = 0.25, 30.0
 _CONNECT_TIMEOUT = 15.0
+_REMOVAL_TRIES = 5  # some brokers hang up on a topic that they forbid, and nothing else would ever get through
 
 _log = logging.getLogger(__name__)
 
 
 class MqttOutput(Output):
-    def __init__(self, settings: MqttSettings, site_id: str, folder: Path, outbox: Outbox) -> None:
+    def __init__(self, settings: MqttSettings, site_id: str, folder: Path, outbox: Outbox, removals: set[str]) -> None:
+        """A topic stays in `removals` until the broker has acknowledged its removal."""
         super().__init__("mqtt", outbox, settings.readings)
         self.root = settings.root(site_id)
         self.on_connect: Callable[[], None] = lambda: None  # may refresh the retained state before it goes out
@@ -36,7 +38,9 @@ class MqttOutput(Output):
         self._settings = settings
         self._folder = folder
         self._windows = Thinner(settings.indicators)
-        self._retained = {f"{self.root}/status": "online"}
+        self._retained = {f"{self.root}/status": "online"} | dict.fromkeys(removals, "")
+        self._removals = removals
+        self._removal_tries = 0
         self._unsent: dict[str, None] = {}  # retained topics, in order
         self._session: Session | None = None
         self._woken = False
@@ -46,6 +50,7 @@ class MqttOutput(Output):
         if self._retained.get(topic) != payload:
             self._retained[topic] = payload
             self._unsent[topic] = None
+            (self._removals.discard if payload else self._removals.add)(topic)
             self._wake()
 
     def offer_unstored(self, slot: Slot) -> None:
@@ -128,10 +133,18 @@ class MqttOutput(Output):
         self.connected, self.fault = True, None
         self._windows = Thinner(self._settings.indicators)
         self.on_connect()
+        self._removal_tries += bool(self._removals)
+        if self._removal_tries > _REMOVAL_TRIES:
+            self._forget_removals()
         self._session = session
         self._unsent = dict.fromkeys(self._retained)
         session.subscribe(f"{self.root}/feedback")
         self._pump()
+
+    def _forget_removals(self) -> None:
+        while self._removals:
+            del self._retained[self._removals.pop()]
+        self._removal_tries = 0
 
     def _report(self, reason: str, lasting: bool = False) -> None:
         message = f"{self._settings.address}: {reason}"
@@ -151,6 +164,8 @@ class MqttOutput(Output):
         self._woken = False
         if not (session := self._session):
             return
+        if self._removals and not self._unsent and session.room == WINDOW:
+            self._forget_removals()
         room = min(session.room, _BURST)
         while room and self._unsent:
             topic = next(iter(self._unsent))

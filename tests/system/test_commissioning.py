@@ -55,5 +55,6 @@ def test_scan_init_check_commission_run(tmp_path):
             table = run("watch", "site.yaml", "--duration", "0.1s", *state).stdout
             assert f"from the daemon (process {daemon.pid})" in table and table.count("power") >= 5
             assert f"(process {daemon.pid})" in run("scan", port, status=1).stderr
-            judged = run("commission", "site.yaml", "--duration", "1s", "--json", *state, status=1)
+            judged = run("commission", "site.yaml", "--duration", "1s", "--json", "--html", "d.html", *state, status=1)
+            assert "10000002" in (tmp_path / "d.html").read_text()
             assert failures(judged) == {("word_order", "meter3")}

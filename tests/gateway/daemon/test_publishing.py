@@ -3,7 +3,8 @@ import asyncio
 import pytest
 
 from drivers import Reading
-from gateway.daemon.feed_client import StatusChange, open_feed
+from drivers.modbus.device import ModbusDevice
+from gateway.daemon.feed_client import About, StatusChange, open_feed
 from gateway.daemon.services import Service
 from gateway.storage.windows import WINDOWS
 from tests.support.gateway import until
@@ -161,3 +162,26 @@ async def test_the_feed_streams_readings_from_a_folder_with_a_long_path(lab):
     async with feed:
         assert len([each async for each in feed]) < 1000  # it ends with the daemon
     assert await open_feed(lab.state) is None
+
+
+async def test_the_feed_passes_on_what_a_device_is_and_its_warnings(lab, monkeypatch):
+    asked = []
+
+    async def identify(device):
+        asked.append(device)
+        return {"serial": "4711"}
+
+    async def about(feed):
+        return await anext(each async for each in feed if isinstance(each, About) and each.device == "pv")
+
+    monkeypatch.setattr(ModbusDevice, "identify", identify)
+    async with lab.daemon(services=[Service("feed", "gateway.daemon.feed")]) as daemon:
+        await lab.polls()
+        await until((lab.state / "live.sock").exists)
+        await lab.polls(1)
+        assert not asked
+        async with await open_feed(lab.state) as feed:
+            assert await about(feed) == About("pv", {"serial": "4711"}, [])
+            daemon.live.devices["pv"].warnings.append("set it to kWh")
+            assert await about(feed) == About("pv", {"serial": "4711"}, ["set it to kWh"])
+    assert len(asked) == 2

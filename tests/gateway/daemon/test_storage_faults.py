@@ -5,7 +5,8 @@ import threading
 import pytest
 
 from drivers import InputError, SunledgerError
-from gateway.daemon import selfcheck
+from gateway.daemon import commits, unstored
+from gateway.daemon.services import SERVICES
 from gateway.storage import store
 from gateway.storage.database import FILE_NAME
 from tests.support.cli import cli
@@ -47,6 +48,40 @@ async def test_while_the_disk_refuses_readings_go_out_and_slots_wait_for_it(lab,
         await lab.check_energies(daemon)
 
 
+async def test_a_long_disk_fault_takes_bounded_memory_and_loses_no_counted_energy(lab, monkeypatch):
+    async with lab.daemon() as daemon:
+        await lab.switch_on()
+        with unwritable(monkeypatch, daemon):
+            await until(lambda: lab.alarm("storage")["active"])
+            monkeypatch.setattr(unstored, "MAX_SUMS", 1)
+            goal = len(lab.seen.on("unstored_slot")) + 3
+            await until(lambda: len(lab.seen.on("unstored_slot")) >= goal)
+            assert daemon.live.health()["disk"]["unstored_slots"] == 1 and not daemon.must_start_over
+        await until(lambda: daemon.must_start_over)
+    monkeypatch.undo()
+    async with lab.daemon() as daemon:
+        await lab.check_energies(daemon)
+    assert any(slot["estimated"] for slot in lab.seen.slots().values())
+
+
+async def test_the_plants_alarms_work_without_a_ledger(lab, monkeypatch):
+    def failing(*_, **__):
+        raise sqlite3.OperationalError("disk I/O error")
+
+    monkeypatch.setattr(store, "connect", failing)
+    async with lab.daemon(services=[each for each in SERVICES if each.name == "alarms"]) as daemon:
+        for _ in range(3):
+            await daemon.live.updated.wait()
+        assert list(daemon.live.alarms.active) == ["storage"]
+
+
+async def test_a_store_that_was_emptied_is_reported(lab):
+    lab.state.mkdir()
+    (lab.state / FILE_NAME).touch()
+    async with lab.daemon() as daemon:
+        assert list(daemon.live.alarms.active) == ["storage-damaged"]
+
+
 async def test_an_outage_on_top_of_a_disk_fault_is_bridged_in_memory(lab, monkeypatch):
     lab.link.silent = True
     with unwritable(monkeypatch):
@@ -80,14 +115,14 @@ async def test_a_store_that_was_unreadable_at_the_start_is_never_written_over(la
 
 async def test_a_disk_that_hangs_delays_no_reading(lab, monkeypatch):
     released = threading.Event()
-    monkeypatch.setattr(selfcheck, "SLOW_COMMIT", 0.3)
+    monkeypatch.setattr(commits, "SLOW_COMMIT", 0.3)
     async with lab.daemon() as daemon:
         await lab.switch_on()
         commit = daemon._store.commit
         monkeypatch.setattr(daemon._store, "commit", lambda what: released.wait(60) and commit(what))
         await until(lambda: lab.alarm("storage")["active"])
         goal = len(lab.meters["pv"].served) + 5
-        await until(lambda: goal in lab.numbers("pv"))
+        await until(lambda: goal in lab.numbers("pv") and lab.seen.on("unstored_slot"))
         released.set()
         await lab.check_energies(daemon)
 
@@ -126,8 +161,9 @@ async def test_a_second_daemon_is_refused_and_a_backup_is_not(lab):
                 pass
         await lab.switch_on()
         slots = await until(lab.stored_slots)
-        (copy := lab.folder / "copy").mkdir()
-        assert cli("backup", lab.site, copy, "--state-dir", lab.state).status == 0
+        copy = lab.folder / "copy"
+        assert cli("backup", lab.site, f"{copy}/unmounted/", "--state-dir", lab.state).status == 2
+        assert cli("backup", lab.site, f"{copy}/", "--state-dir", lab.state).status == 0
         again = cli("backup", lab.site, copy, "--state-dir", lab.state)
         assert again.status == 2 and "--force" in again.err
         assert cli("backup", lab.site, copy, "--state-dir", lab.state, "--force").status == 0

@@ -50,6 +50,7 @@ async def test_a_first_boot_in_1970_is_dated_once_the_clock_is_set(lab, monkeypa
         await until(lambda: lab.alarm("clock")["active"] and lab.sql("SELECT 1 FROM outbox WHERE queue = 'held'"))
         await until(lambda: (lab.seen.latest("now") or {"values": {}})["values"].get("roof", {}).get("electricity"))
         assert not lab.numbers("pv")
+        daemon.live.alarms.raise_("storage-damaged", "warning", "As after a power cut.")
         lab.clock.error, lab.clock.synced = 0, True
         await until(
             lambda: lab.alarm("clock")["active"] is False and not daemon.live.health()["clock"]["held_readings"]
@@ -58,6 +59,9 @@ async def test_a_first_boot_in_1970_is_dated_once_the_clock_is_set(lab, monkeypa
         await until(lambda: lab.seen.on("slot"))
     assert not misdated(lab) and lab.numbers("pv")[:3] == [0, 1, 2]
     assert lab.stored_slots()[0].start == NOON
+    assert lab.alarm("storage-damaged")["active"]  # it has not aged by 56 years
+    for topic in ("alarm/storage-damaged", "device/pv/status"):
+        assert 0 <= lab.seconds(lab.seen.latest(topic)["ts"]) - NOON < DAY
 
 
 @pytest.mark.parametrize("restart_while_waiting", [False, True])

@@ -12,10 +12,11 @@ from gateway.outputs.homeassistant_entities import discovery, meters
 from gateway.outputs.homeassistant_totals import Lifetime
 from gateway.site import load_site
 from gateway.site.outputs import MqttSettings
+from gateway.storage.ledger import Ledger
 from tests.support.books import POWER, make_site
 from tests.support.gateway import NOON, FastTime, Subscriber, until
 from tests.support.live_site import HOUR, add_history, steady_daemon, write_steady_site
-from tests.support.programs import ROOT, mosquitto
+from tests.support.programs import ROOT, free_port, mosquitto
 
 PV = "site.pv_production"
 MQTT = MqttSettings(url="mqtt://127.0.0.1")
@@ -172,3 +173,41 @@ async def test_totals_neither_fall_after_a_power_cut_nor_jump_with_old_files(tmp
     produced = home.produced()
     assert produced == sorted(produced)
     assert 12 <= produced[0] < produced[-1] <= 12 + 3 * (clock.true() - NOON) / HOUR
+
+
+async def test_switching_off_withdraws_everything_even_if_the_broker_is_away_then(tmp_path, broker):
+    state, clock = tmp_path / "state", FastTime(100)
+    async with HomeAssistant(broker) as home:
+        async with steady_daemon(write_site(tmp_path, broker), state, "home-assistant", clock):
+            await until(lambda: home.entities() and home.latest("totals"))
+        for port in (free_port(), broker):
+            site_file = write_site(tmp_path, port, mqtt={"url": f"mqtt://127.0.0.1:{port}"})
+            async with steady_daemon(site_file, state, "home-assistant-off", clock) as running:
+                await running.live.updated.wait()
+                if port == broker:
+                    await until(lambda: not home.entities() and home.latest("totals") == "", "the withdrawal")
+                    await until(lambda: not running.daemon._notes()["removals"], "an end to it")
+
+
+async def test_old_days_are_added_up_once_and_again_only_when_revised(tmp_path, broker, monkeypatch):
+    site_file, state, clock = write_site(tmp_path, broker), tmp_path / "state", FastTime(100)
+    began, read, totals = NOON - 12 * HOUR - 100 * 24 * HOUR, [], Ledger.totals
+    add_history(site_file, state, began, 4)  # 12 kWh
+    add_history(site_file, state, NOON - 7 * 24 * HOUR, 2)  # 6 kWh, on the day that turns old at midnight
+
+    def noting(ledger, start, end, with_open=True):
+        read.extend([start] * with_open)  # the daemon's windows do without
+        return totals(ledger, start, end, with_open=with_open)
+
+    async with HomeAssistant(broker) as home, steady_daemon(site_file, state, "home-assistant", clock) as running:
+        running.live.remember("home-assistant-offsets", {"since": began})
+        running.meters["pv"].watts = 0
+        await until(lambda: home.produced()[-1:] == [pytest.approx(18, abs=0.5)], "the history")
+        monkeypatch.setattr(Ledger, "totals", noting)
+        add_history(site_file, state, NOON - 24 * HOUR, 1)
+        clock.skip(13 * HOUR)
+        await until(lambda: home.produced()[-1] == pytest.approx(21, abs=0.5), "the next day")
+        assert min(read) > NOON - 8 * 24 * HOUR
+        add_history(site_file, state, began + 24 * HOUR, 1)
+        running.live.ledger_changed.emit(began + 24 * HOUR)
+        await until(lambda: home.produced()[-1] == pytest.approx(24, abs=0.5), "the revision")
