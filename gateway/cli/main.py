@@ -60,5 +60,7 @@ def main(arguments: list[str] | None = None) -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         sys.exit(1)
     except (SunledgerError, OSError) as error:
-        print(f"sunledger: {error}", file=sys.stderr)
+        # A message quotes the file that was refused, whose escape codes must not reach the terminal.
+        message = "".join(each for each in str(error) if each.isprintable() or each == "\n")
+        print(f"sunledger: {message}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)

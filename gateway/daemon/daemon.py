@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from drivers import InputError, Reading, SunledgerError
+from gateway.accounting.accountant import Accountant
 from gateway.alarms.monitor import check_alarms
 from gateway.daemon.alarms import Alarm, AlarmBoard
 from gateway.daemon.books import Books
@@ -26,6 +27,7 @@ from gateway.daemon.selfcheck import SelfCheck
 from gateway.daemon.services import SERVICES, Service
 from gateway.daemon.tasks import Supervisor
 from gateway.daemon.view import View
+from gateway.indicators import Catalogue
 from gateway.outputs.payloads import slot_payload
 from gateway.site import Site, load_site
 from gateway.storage.outbox import Outbox
@@ -188,6 +190,7 @@ class Daemon:
         site = load_site(running.document.path)
         check_certificates(site)
         check_alarms(site)
+        Catalogue(site, Accountant(site).keys)  # refuses a target that does not fit, before anything is changed
         if site.id != running.id:
             raise InputError("a new `site.id` needs a restart", site.document.path)
         return site

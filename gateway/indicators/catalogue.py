@@ -11,11 +11,11 @@ from gateway.indicators.declaration import MONEY, Declaration
 from gateway.indicators.declared import GROUPS
 from gateway.indicators.electricity import SPLIT, why_unsplit
 from gateway.indicators.formulas import NEVER, Formula, Lifetime, Total, spans_a_year
-from gateway.indicators.names import check_carriers, check_targets
+from gateway.indicators.names import check_targets
 from gateway.indicators.plant import Plant
 from gateway.indicators.sums import Caveat
 from gateway.indicators.targets import Verdict, judge, named_set
-from gateway.indicators.weights import describe_key
+from gateway.indicators.weights import describe_key, unpriced
 from gateway.site.assessment.targets import Target
 from gateway.site.load import Site
 
@@ -84,14 +84,13 @@ class Catalogue:
     """Iterates over the indicators that the site yields from the sums `keys`; `lacking` holds the others."""
 
     def __init__(self, site: Site, keys: Set[str], *, stated: bool = False) -> None:
-        """Raises InputError for an unknown name in `assessment`."""
+        """Raises InputError for a target that does not fit the plant."""
         self.site = site
         self.plant = Plant(site, keys, stated)
         self._zone = site.zone
         order = {scope: place for place, scope in enumerate(["site", *site.plant])}
         bound = sorted(self._bind(), key=lambda each: order[each.scope])
         with site.document.locating():
-            check_carriers(site)
             check_targets(self.plant, {(each.scope, each.id): isinstance(each.formula, Total) for each in bound})
         self.lacking = [each for each in bound if each.lacks]
         self._all = {(each.scope, each.id): each for each in bound if not each.lacks}
@@ -183,4 +182,7 @@ def _why_no_data(formula: Formula, totals: Totals) -> str:
         return "its inputs were never known at the same time" if formula.keys else "no data"
     if _SPLIT_KEYS.issuperset(missing) and (reason := why_unsplit(totals)):
         return reason
-    return f"no data for {describe_key(missing[0])}"
+    amount, tariff = unpriced(missing[0])
+    if tariff and totals.over((amount,)).seconds:
+        return f"the {tariff} price is not known: it begins later, or changes within the time of a totals file"
+    return f"no data for {describe_key(amount)}"

@@ -15,7 +15,18 @@ _PUBLISHED = frozenset(carrier for factors in SETS.values() for carrier in facto
 _OWN_CARRIER = " (a carrier of your own needs an entry in assessment.factors)"
 
 
-def check_carriers(site: Site) -> None:
+def check_names(site: Site) -> None:
+    """All that can be told without knowing which sums the site has."""
+    _check_carriers(site)
+    for name in site.settings.assessment.targets.own:
+        scope, _, id = name.rpartition(".")
+        if scope not in (scopes := ["", "site", *site.plant]):
+            raise SettingError(unknown("component", scope, scopes[1:]), "assessment", "targets", name)
+        if id not in (ids := {each.id for each in declarations()}):
+            raise SettingError(unknown("indicator", id, ids), "assessment", "targets", name)
+
+
+def _check_carriers(site: Site) -> None:
     """A carrier that no set has must be both used and described, by a price or by factors."""
     assessment = site.settings.assessment
     baseline = assessment.baseline
@@ -47,12 +58,7 @@ def check_targets(plant: Plant, is_total: Mapping[tuple[str, str], bool]) -> Non
     for name, target in plant.assessment.targets.own.items():
         scope, _, id = name.rpartition(".")
         found = [total for key, total in is_total.items() if key[1] == id and scope in ("", key[0])]
-        if not found:
-            exists = any(each.id == id for each in declarations()) and scope in ("", "site", *plant.site.plant)
-            if exists and plant.stated:  # the target may be meant for the site's meters
-                continue
-            valid = {f"{key[0]}.{key[1]}" if scope else key[1] for key in is_total}
-            message = f"{scope or 'this plant'} has no `{id}`" if exists else unknown("indicator", name, valid)
-            raise SettingError(message, "assessment", "targets", name)
+        if not (found or plant.stated):  # beside a totals file, the target may be meant for the site's meters
+            raise SettingError(f"{scope or 'this plant'} has no `{id}`", "assessment", "targets", name)
         if target.per and not all(found):
             raise SettingError(f"`per` is for totals, and `{id}` is not one", "assessment", "targets", name, "per")

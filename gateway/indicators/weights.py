@@ -25,9 +25,15 @@ def priced_key(key: str, tariff: str) -> str:
     return f"{key}#price:{tariff}"
 
 
+def unpriced(key: str) -> tuple[str, str]:
+    """The key that was priced, and the tariff; that is empty for a key without one."""
+    amount, _, tariff = key.partition("#price:")
+    return amount, tariff
+
+
 def describe_key(key: str) -> str:
     """A key as people should read it."""
-    amount, _, tariff = key.partition("#price:")
+    amount, tariff = unpriced(key)
     name = amount.replace(f"{OUTDOORS}#", "site.")
     return f"{name} at the {tariff} price of its time" if tariff else name
 

@@ -60,7 +60,12 @@ def load_site(path: Path, *, secrets: bool = True, files: Mapping[str, Path] | N
         settings = validate(SiteFile, fill(document.data, folder, secrets))
         devices = _devices(settings, folder, files or {})
         _check_names(settings)
-        return Site(document, settings, devices, _sources(settings, devices))
+        site = Site(document, settings, devices, _sources(settings, devices))
+        if settings.assessment.model_fields_set or any(getattr(each, "carrier", None) for each in site.plant.values()):
+            from gateway.indicators.names import check_names  # not at the top: the indicators are built on this module
+
+            check_names(site)
+        return site
 
 
 def _devices(settings: SiteFile, folder: Path, files: Mapping[str, Path]) -> dict[str, SiteDevice]:

@@ -20,7 +20,12 @@ async def test_a_bad_file_leaves_the_old_one_running(lab):
     async with lab.daemon() as daemon:
         await lab.switch_on()
         good = lab.site.read_text()
-        for bad, cause in (("pol: 5s", "did you mean 'poll'"), ("\t{", "line")):
+        for bad, cause in (
+            ("pol: 5s", "did you mean 'poll'"),
+            ("\t{", "line"),
+            ("assessment: {prices: {electricty: 1}}", "did you mean 'electricity'"),
+            ("assessment: {targets: {regeneration: {min: 1}}}", "has no `regeneration`"),
+        ):
             lab.site.write_text(f"{good}{bad}\n")
             assert not await daemon.reload()
             assert cause in daemon.live.alarms.active["site-file"].message
