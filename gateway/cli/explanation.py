@@ -14,10 +14,12 @@ from gateway.accounting.accountant import Accountant
 from gateway.accounting.slots import Totals
 from gateway.cli.columns import print_columns
 from gateway.cli.options import state_folder
+from gateway.cli.progress import file_progress
 from gateway.indicators import Catalogue, Declaration, Indicator, declarations
 from gateway.indicators.lookup import REPORTS, find, unit_of
 from gateway.indicators.totals_file import load_totals
 from gateway.indicators.weights import describe_key
+from gateway.replay import replay
 from gateway.reports.figures import show
 from gateway.reports.report import NoDataError, Report, Selection
 from gateway.site import load_site
@@ -33,7 +35,7 @@ def catalogue_of(path: Path) -> Catalogue:
 
 
 def sums_of(path: Path, state_dir: Path | None, totals: Path | None, start: str | None, end: str | None) -> SiteSums:
-    """A site that has not run yet still has inputs to show, so no ledger is an error only if one was named."""
+    """From the ledger, else from the site's logger files. With neither there are still inputs to show."""
     site = load_site(path, secrets=False)
     if totals:
         stated = load_totals(site, totals)
@@ -41,10 +43,14 @@ def sums_of(path: Path, state_dir: Path | None, totals: Path | None, start: str 
     selection = Selection.parse(site, start, end)
     folder = state_folder(state_dir, site.id)
     try:
-        if not state_dir and not (folder / FILE_NAME).exists():
+        if state_dir or (folder / FILE_NAME).exists():
+            with reading(folder, site) as ledger:
+                report = Report.of_ledger(site, ledger, selection)
+        elif any(device.spec.scheme == "file" for device in site.devices.values()):
+            with file_progress("Replaying") as progress, replay(site, progress=progress) as replayed:
+                report = Report.of_ledger(site, replayed.ledger, selection)
+        else:
             raise NoDataError(f"there is no ledger in {folder}; name the daemon's state folder with --state-dir")
-        with reading(folder, site) as ledger:
-            report = Report.of_ledger(site, ledger, selection)
     except NoDataError as error:
         print(f"sunledger: {error}", file=sys.stderr)
         return Catalogue(site, Accountant(site).keys), None

@@ -17,7 +17,11 @@ _Lines = Iterator[tuple[str, str]]
 
 def assumptions(site: Site) -> list[tuple[str, str]]:
     """Labels with their values."""
-    plant = Plant(site, {f"{name}.{role}" for name, roles in site.sources.items() for role in roles})
+    return assumed_for(Plant(site, {f"{name}.{role}" for name, roles in site.sources.items() for role in roles}))
+
+
+def assumed_for(plant: Plant) -> list[tuple[str, str]]:
+    """The same for the sums that a report has, which a totals file may give in place of meters."""
     lines = list(_components(plant))
     if plant.uses_energy:
         lines += [*_boundary(plant), *_factors(plant), *_life_cycle(plant), *_money(plant), *_baseline(plant)]

@@ -100,7 +100,7 @@ def why_unsplit(totals: Totals) -> str | None:
 
 
 def _flattering(plant: Plant, amount: Sum) -> Sum:
-    return amount.noting(_grid_charged) if plant.batteries else amount
+    return amount.noting(_grid_charged) if plant.batteries or plant.stated else amount
 
 
 def pv_on_site(plant: Plant) -> Sum:
@@ -122,7 +122,8 @@ def exported(plant: Plant) -> Sum:
 
 
 def grid_to_system(plant: Plant) -> Sum:
-    if not (plant.pv_fields or plant.batteries):  # then the system's own meters are enough
+    is_stated = plant.stated and plant.has("grid_to_system")
+    if not (plant.pv_fields or plant.batteries or is_stated):  # then the system's own meters are enough
         return site_sum(plant, "demand_system")
     return _flattering(plant, site_sum(plant, "grid_to_system"))
 

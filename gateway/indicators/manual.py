@@ -14,7 +14,8 @@ _INTRODUCTION = """\
 
 An indicator appears under `site` or under a component's name. `sunledger check SITE` lists those that a site yields,
 and what each of the others lacks. `sunledger indicators ID` explains one; with `--site SITE` it also shows the sums
-in the ledger behind its value. [Assessment](assessment.md) covers factors, prices, baselines and targets.
+behind its value: from the ledger, else from the logger files, or from `--totals FILE`. [Assessment](assessment.md)
+covers factors, prices, baselines and targets.
 
 ## Reading a figure
 
@@ -32,6 +33,7 @@ in the ledger behind its value. [Assessment](assessment.md) covers factors, pric
 - An indicator that needs a meter which the site does not have is left out.
 - An efficiency needs 20 W/m2 for an hour, or as much light over a longer period.
 - `cop` is given for electric heat pumps only. Heat over the electricity of a gas-driven one says nothing.
+- `renewable_energy_ratio` is net of export, so it passes 100 % where more is fed in than bought, and says so.
 - Figures over the plant's life need a year with 95 % coverage, and are published only in windows of a year.
   Figures that are only settings, such as `capex`, are in reports and not in windows.
 - The column *Now* gives the unit of the instantaneous form, which has the same id.

@@ -31,7 +31,7 @@ def _lookup(data: object, *keys: str) -> object:
 
 def _number(figure: object, key: str) -> float | None:
     value = _lookup(figure, key)
-    return value if isinstance(value, int | float) and abs(value) < 1e300 else None
+    return value if isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 1e300 else None
 
 
 def _share(figure: object, key: str) -> float:

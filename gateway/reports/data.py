@@ -15,7 +15,7 @@ def as_json(report: Report) -> Iterator[str]:
     yield f'{{"schema": 1, "site": {json.dumps(report.site.id)}, "periods": ['
     for index, period in enumerate(report.periods()):
         yield (",\n" if index else "\n") + json.dumps(period, allow_nan=False)
-    yield "\n]}\n"
+    yield f'\n], "assumptions": {json.dumps(dict(report.assumptions))}}}\n'
 
 
 def as_csv(report: Report) -> Iterator[str]:

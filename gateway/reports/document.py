@@ -5,7 +5,6 @@ from itertools import groupby
 
 from gateway.accounting.slots import Totals
 from gateway.indicators import Figure, Indicator
-from gateway.indicators.assumptions import assumptions
 from gateway.indicators.declaration import Declaration
 from gateway.indicators.declared.comparison import COMPARISON
 from gateway.reports.bars import bar_chart, charts
@@ -155,7 +154,7 @@ def _indicators(report: Report) -> Html | None:
 
 
 def _assumptions(report: Report) -> Iterator[Html]:
-    if lines := assumptions(report.site):
+    if lines := report.assumptions:
         yield section(
             "Factors and assumptions",
             tag("div", table([], ((name, typeset(value)) for name, value in lines)), class_="terms"),

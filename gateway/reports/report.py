@@ -10,6 +10,7 @@ from drivers.errors import InputError, SunledgerError, unknown
 from gateway.accounting.accountant import Accountant
 from gateway.accounting.slots import Totals
 from gateway.indicators import Catalogue, Period
+from gateway.indicators.assumptions import assumed_for
 from gateway.indicators.reference import compare
 from gateway.periods import UNITS, parse_time, periods
 from gateway.reports.reference import ReferenceReport
@@ -56,17 +57,28 @@ class Report:
     selection: Selection = Selection()
     notes: list[str] = field(default_factory=list)  # about the data, such as rows that were skipped
     reference: ReferenceReport | None = None
+    kept: dict[str, list[Totals]] = field(default_factory=dict)  # what `divided` gives, where it is known already
 
     @classmethod
     def of_ledger(cls, site: Site, ledger: Ledger, selection: Selection) -> Self:
-        totals = ledger.totals(*_bounds(site, ledger, selection))
+        start, end = _bounds(site, ledger, selection)
+        # Reading the ledger takes longest, so periods that are few enough to keep are read once, and make the whole.
+        kept: dict[str, list[Totals]] = {}
+        if selection.by in ("month", "year"):
+            kept[selection.by] = list(_divide(ledger, selection, start, end, selection.by))
+        parts = (part for divided in kept.values() for each in divided for part in each.parts())
+        totals = Totals(start, end, parts) if kept else ledger.totals(start, end)
         # What the ledger holds counts too, so that a component keeps its history when its meter is taken away.
         keys = Accountant(site).keys | {key for key in totals.keys() if "#" not in key}  # noqa: SIM118
-        return cls(Catalogue(site, keys), totals, ledger, selection)
+        return cls(Catalogue(site, keys), totals, ledger, selection, kept=kept)
 
     @property
     def site(self) -> Site:
         return self.catalogue.site
+
+    @property
+    def assumptions(self) -> list[tuple[str, str]]:
+        return assumed_for(self.catalogue.plant)
 
     @cached_property
     def whole(self) -> Period:
@@ -88,14 +100,9 @@ class Report:
         return replace(self, reference=reference)
 
     def divided(self, by: str) -> Iterator[Totals]:
-        """Whole days, months and so on, cut short only where the selection says so."""
-        if not self.ledger:
-            return
-        for start, end in periods(self.totals.start, self.totals.end, by, self.site.zone):
-            yield self.ledger.totals(
-                start if self.selection.start is None else max(start, self.totals.start),
-                end if self.selection.end is None else min(end, self.totals.end),
-            )
+        if by in self.kept or not self.ledger:
+            return iter(self.kept.get(by, ()))
+        return _divide(self.ledger, self.selection, self.totals.start, self.totals.end, by)
 
     def limit(self, most: int, where: str) -> None:
         """Refuse a report of more than about `most` periods."""
@@ -121,6 +128,14 @@ def period_name(period: Period, by: str | None) -> str:
     if by == "slot":
         return f"{start[:10]} {start[11:16]} {start[19:]}"
     return start[: {"year": 4, "month": 7}.get(by or "", 10)]
+
+
+def _divide(ledger: Ledger, selection: Selection, first: float, last: float, by: str) -> Iterator[Totals]:
+    """Whole days, months and so on, cut short only where the selection says so."""
+    for start, end in periods(first, last, by, ledger.zone):
+        yield ledger.totals(
+            start if selection.start is None else max(start, first), end if selection.end is None else min(end, last)
+        )
 
 
 def _bounds(site: Site, ledger: Ledger, selection: Selection) -> tuple[int, int]:

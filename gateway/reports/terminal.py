@@ -6,7 +6,7 @@ from typer import style
 
 from gateway.indicators import Indicator
 from gateway.indicators.declared.comparison import COMPARED
-from gateway.reports.figures import GOOD_COVERAGE, Shown, display_unit, share, show
+from gateway.reports.figures import GOOD_COVERAGE, Shown, display_unit, share, show, typeset
 from gateway.reports.headline import leading
 from gateway.reports.reference import NOTHING_TO_COMPARE
 from gateway.reports.report import Report, period_name
@@ -23,6 +23,9 @@ def as_text(report: Report, width: int) -> Iterator[str]:
     if report.reference:
         compared = not COMPARED.keys().isdisjoint(report.whole["indicators"].get("site", ()))
         yield f"\nThe reference is {printable(report.reference.site)}. {'' if compared else NOTHING_TO_COMPARE}\n"
+    if lines := report.assumptions:
+        yield f"\n{style('Factors and assumptions', bold=True)}\n"
+        yield from (printable(f"  {name}: {typeset(value)}") + "\n" for name, value in lines)
 
 
 def _indicators(report: Report) -> Iterator[str]:

@@ -1,5 +1,6 @@
 """Primary energy and emissions: SunHorizon's balance of the site, and Task 60's life-cycle view of the system."""
 
+from gateway.accounting.slots import Totals
 from gateway.indicators import heat, purchases
 from gateway.indicators.declaration import Group, whole_site
 from gateway.indicators.electricity import household_own_supply, pv_on_site
@@ -14,6 +15,8 @@ LIFE_CYCLE = Group[Plant](
     "Life-cycle primary energy and emissions", lambda plant: [plant] if plant.has_system or plant.pv_fields else []
 )
 
+_NET_EXPORTER = "above 100 % because the export is credited with more non-renewable primary energy than was bought"
+
 
 def _renewable(plant: Plant) -> Sum:
     return pv_on_site(plant) + heat.ambient_heat(plant) + purchases.by_site(plant, renewable)
@@ -21,6 +24,17 @@ def _renewable(plant: Plant) -> Sum:
 
 def _total(plant: Plant) -> Sum:
     return _renewable(plant) + purchases.net(plant, nonrenewable)
+
+
+def _renewable_ratio(plant: Plant) -> Ratio:
+    share = Ratio(_renewable(plant), _total(plant), "no primary energy used, net of export")
+
+    def net_exporter(totals: Totals) -> str | None:
+        value = share(totals)[0]
+        return _NET_EXPORTER if not isinstance(value, str) and value > 1 + 1e-6 else None
+
+    share.caveats += (net_exporter,)
+    return share
 
 
 def provided(plant: Plant) -> Sum:
@@ -70,7 +84,7 @@ PRIMARY.declare(
 PRIMARY.declare(
     "renewable_energy_ratio", "1", "Renewable energy ratio",
     "renewable / total primary energy; above 1 for a net exporter",
-    "SH EN02, 4", lambda p: Ratio(_renewable(p), _total(p), "exports outweigh all primary energy used"),
+    "SH EN02, 4", _renewable_ratio,
 )
 PRIMARY.declare(
     "ghg", "kg", "Greenhouse gases", "(fuels + grid import - export) x their emission factors, as CO2e",

@@ -36,10 +36,15 @@ def _within_rows(_: object) -> str:
     return "from a logger's rows: starts and stops within a row are not seen"
 
 
+def _fuel_alone(_: object) -> str:
+    return "without the boiler's own electricity, which is not metered"
+
+
 def _primary_spf(unit: Unit, source: Sum = ZERO) -> Ratio:
     factor = unit.plant.total_factor
+    by_fuel_alone = unit.component.type == "boiler" and heat.burns_fuel(unit) and not unit.has("electricity")
     primary = (
-        unit.sum("electricity") * factor(ELECTRICITY)
+        (ZERO.noting(_fuel_alone) if by_fuel_alone else unit.sum("electricity") * factor(ELECTRICITY))
         + heat.weighted_fuel(unit, lambda amount, carrier: amount * factor(carrier))
         + unit.optional("drive_heat") * factor(DRIVE_HEAT)
     )

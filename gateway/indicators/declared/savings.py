@@ -110,7 +110,7 @@ SAVINGS.declare(
 SAVINGS.declare(
     "fuel_savings_estimate", "kWh", "Fuel savings, estimated", "direct solar heat / the reference boiler's efficiency",
     "D1 30", lambda p: Total(_displaced_by_solar_heat(p)),
-    when=lambda p: p.collectors and _reference_carrier(p) != ELECTRICITY,
+    when=lambda p: p.collectors and heat.has_heating(p) and _reference_carrier(p) != ELECTRICITY,
 )
 SAVINGS.declare(
     "grid_savings_estimate", "kWh", "Grid electricity savings, estimated",

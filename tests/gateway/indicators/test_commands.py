@@ -152,7 +152,36 @@ def test_the_sums_behind_a_value_come_from_the_ledger(site, tmp_path):
     assert "25.0 %" in cli(*arguments).out
 
 
-def test_without_a_ledger_the_inputs_are_still_named(site):
+def test_without_a_ledger_the_sums_come_from_the_logger_files(site):
+    at = cli("indicators", "self_consumption", "--site", site, "--json").json()["indicators"][0]["at"]["site"]
+    assert {each["key"]: each["sum"] for each in at["sums"]} == {"site.pv_production": 2, "site.pv_self_consumed": 0.5}
+
+
+@pytest.mark.parametrize("command", [["report"], ["replay"], ["backup", "copy.sqlite3"]])
+@pytest.mark.parametrize("setting", ["prices: {electricty: 1}", "targets: {self_consumtion: {min: 1}}"])
+def test_every_command_refuses_a_misspelt_name(site, command, setting):
+    site.write_text(site_text(f"{SITE}assessment:\n  {setting}"))
+    outcome = cli(command[0], site, *command[1:])
+    assert outcome.status == 2
+    assert "line 11" in outcome.err and "did you mean" in outcome.err
+
+
+def test_a_refused_name_brings_no_escape_code_to_the_terminal(site):
+    outcome = cli("assess", site, totals(site, '"\\e[2Jroof.electricity": 1'))
+    assert outcome.status == 2
+    assert "[2Jroof" in outcome.err and "\x1b" not in outcome.err
+
+
+def test_the_assumptions_are_in_the_terminal_and_in_json(site):
+    path = totals(site, "roof.electricity: 5000")
+    assert "Factors: ISO 52000-1 table B.16" in cli("assess", site, path).out
+    assert cli("assess", site, path, "--json").json()["assumptions"]["Factors"] == "ISO 52000-1 table B.16"
+
+
+def test_without_any_data_the_inputs_are_still_named(site):
+    meter = '{url: "modbus-tcp://127.0.0.1", profile: eastron-sdm630}'
+    plant = "plant: {roof: {type: pv, electricity: a}, mains: {type: grid, electricity: a}}"
+    site.write_text(site_text(f"devices: {{a: {meter}}}\n{plant}"))
     outcome = cli("indicators", "self_consumption", "--site", site)
     assert "from site.pv_production, site.pv_self_consumed" in outcome.out
     assert "no ledger" in outcome.err

@@ -227,3 +227,11 @@ class TestReference:
         assert outcome.status == 2
         assert "bad.json" in outcome.err
         assert message in outcome.err
+
+
+@pytest.mark.parametrize("by", ["month", "year"])
+def test_the_whole_time_is_the_same_however_it_is_divided(house, by):
+    with replay(site := load_site(house)) as replayed:
+        whole, divided = (Report.of_ledger(site, replayed.ledger, Selection(by=each)).whole for each in (None, by))
+    assert divided == whole
+    assert whole["indicators"]["site"]["pv_production"]["value"] > 0
