@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 from statistics import median
 
+from gateway.commissioning.checks.blame import likeliest
 from gateway.commissioning.checks.bus_bar import BusBar, Meter
 from gateway.commissioning.checks.sign import LEAST_POWER, phases, reversed_meter, reversed_phases
 from gateway.commissioning.findings import Verdict, times, watts
@@ -41,10 +42,7 @@ def balance(seen: Observation, suspects: set[str]) -> Iterator[Verdict]:
         return
     rest = bar.rest().median
     if not bar.holds():
-        outcome = "more comes in than is used" if rest > 0 else "more is used or exported than comes in"
-        fix = "check what each meter is wired to, its direction and its ratio, and that no generator is left out"
-        fix = f"mend {', '.join(doubted)} first" if doubted else fix
-        yield Verdict("fail", doubted[0] if doubted else None, f"{_listed(bar)}: {watts(abs(rest))} {outcome}", fix)
+        yield _miss(seen, bar, doubted)
     elif max(abs(meter.power.median) for meter in bar.meters) < 100:
         yield Verdict("skipped", None, "too little power flows")
     elif bar.is_closed:
@@ -52,6 +50,19 @@ def balance(seen: Observation, suspects: set[str]) -> Iterator[Verdict]:
     else:
         evidence = f"{_listed(bar)} leave {watts(rest)} for other loads, which is possible"
         yield Verdict("skipped", None, f"{evidence}; only a meter on the whole load could prove it")
+
+
+def _miss(seen: Observation, bar: BusBar, doubted: list[str]) -> Verdict:
+    rest = bar.rest().median
+    outcome = "more comes in than is used" if rest > 0 else "more is used or exported than comes in"
+    evidence = f"{_listed(bar)}: {watts(abs(rest))} {outcome}"
+    if doubted:
+        return Verdict("fail", doubted[0], evidence, f"mend {', '.join(doubted)} first")
+    if (blame := likeliest(seen, bar)) and (tap := blame.meter.tap):
+        evidence += f". The likeliest cause is {tap.device}: {blame.reason}"
+        return Verdict("fail", tap.device, evidence, blame.fix, seen.line("plant", blame.meter.component))
+    fix = "check what each meter is wired to, its direction and its ratio, and that no generator is left out"
+    return Verdict("fail", None, f"{evidence}. Any of them could be the cause; switch a large load to tell", fix)
 
 
 def balance_scale(seen: Observation, suspects: set[str]) -> Iterator[Verdict]:
@@ -66,7 +77,7 @@ def balance_scale(seen: Observation, suspects: set[str]) -> Iterator[Verdict]:
     if not (found := _factors(bar, usual=True)):
         found = _factors(bar, usual=False)
     if len(found) == 1 and (tap := found[0][0].tap):
-        evidence = f"{_listed(bar)} add up only if {tap.device} shows {times(found[0][1])} the true power"
+        evidence = f"{_listed(bar)} would add up if {tap.device} shows {times(found[0][1])} the true power"
         yield Verdict("fail", tap.device, evidence, _RATIO, seen.line("devices", tap.device))
 
 
@@ -93,7 +104,7 @@ def _factors(bar: BusBar, usual: bool) -> list[tuple[Meter, float]]:
             others = max(abs(each.power.median) for each in bar.meters if each is not meter)
             dwarfs = factor > 8 and abs(meter.power.median) > 4 * others
             fits = any(abs(factor / each - 1) < 0.05 for each in _USUAL_FACTORS) if usual else dwarfs
-            if fits and bar.changed(meter, scaled(meter.power, 1 / factor)).holds():
+            if fits and bar.is_cured_by(meter, scaled(meter.power, 1 / factor)):
                 found.append((meter, factor))
     return found
 
@@ -118,11 +129,15 @@ def _cures(seen: Observation, bar: BusBar) -> list[tuple[Meter, int]]:
     """The meters (0) and single phases (1 to 3) that would put the balance right by being turned round."""
     found = []
     for meter in bar.of_kind("grid", "battery"):
-        if bar.changed(meter, scaled(meter.power, -1)).holds():
+        if bar.is_cured_by(meter, scaled(meter.power, -1)):
             found.append((meter, 0))
         elif meter.tap and bar.is_closed:
             for number, phase in phases(seen, meter.tap).items():
-                if bar.changed(meter, added(meter.power, scaled(phase, -2))).holds():
+                if meter.kind == "grid":
+                    may_be = not _exceeds_generation(bar, scaled(phase, -1))
+                else:  # a battery's phases all flow one way
+                    may_be = phase.median * meter.power.median <= 0
+                if may_be and bar.is_cured_by(meter, added(meter.power, scaled(phase, -2))):
                     found.append((meter, number))
     return found
 
@@ -144,7 +159,7 @@ def _two_way(seen: Observation, bar: BusBar, meter: Meter, tap: Tap, proven: lis
             return reversed_meter(seen, name, "electricity", tap, evidence)
         numbers = [phase for _, phase in cures]
         either = " or ".join(f"L{number}" for number in numbers)
-        return reversed_phases(tap, numbers[:1], f"{_listed(bar)} add up only with {either} of {name} turned round")
+        return reversed_phases(tap, numbers[:1], f"{_listed(bar)} would add up with {either} of {name} turned round")
     if bar.holds() and not bar.changed(meter, scaled(meter.power, -1)).holds():
         return Verdict("pass", tap.device, f"{name} reads {watts(meter.power.median)}; the opposite would not add up")
     if meter.kind == "grid" and not bar.is_closed and (verdict := _follows_pv(seen, bar, meter, tap)):
@@ -153,20 +168,20 @@ def _two_way(seen: Observation, bar: BusBar, meter: Meter, tap: Tap, proven: lis
     return Verdict("skipped", tap.device, f"{name}: {watts(meter.power.median)} is possible either way round; {advice}")
 
 
-def _phase_exports(seen: Observation, bar: BusBar, tap: Tap) -> Verdict | None:
+def _exceeds_generation(bar: BusBar, phase: Series) -> bool:
     """No phase can export more than the site generates."""
-    each = phases(seen, tap)
     makers = [meter.power for meter in bar.of_kind("pv", "battery")]
-    against = [
-        number
-        for number, phase in each.items()
-        if (left := combined(lambda power, *made: power + 1.1 * sum(map(abs, made)), phase, *makers))
-        and left.median < -LEAST_POWER
-    ]
+    left = combined(lambda power, *made: power + 1.1 * sum(map(abs, made)), phase, *makers)
+    return bool(left) and left.median < -LEAST_POWER
+
+
+def _phase_exports(seen: Observation, bar: BusBar, tap: Tap) -> Verdict | None:
+    each = phases(seen, tap)
+    against = [number for number, phase in each.items() if _exceeds_generation(bar, phase)]
     if not against or not any(phase.median > LEAST_POWER for phase in each.values()):
         return None
     listed = ", ".join(f"L{number} {watts(phase.median)}" for number, phase in each.items())
-    made = watts(sum(max(power.median, 0) for power in makers))
+    made = watts(sum(max(meter.power.median, 0) for meter in bar.of_kind("pv", "battery")))
     return reversed_phases(tap, against, f"the phases read {listed}, but the site generates {made}")
 
 

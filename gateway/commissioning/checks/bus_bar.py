@@ -8,6 +8,14 @@ from gateway.commissioning.observation import Observation, Series, combined, dev
 from gateway.site.components import Battery, Generator, Grid, Load, SolarField
 from gateway.site.sources import Source, Tap
 
+NOISE = 20.0  # W by which a sum of meters flickers
+
+
+def swing(series: Series) -> float:
+    """How far it moves, but for the moments at which a load switched between two meters' readings."""
+    ordered = sorted(series.values) or [0.0]
+    return ordered[-1 - len(ordered) // 12] - ordered[len(ordered) // 12]
+
 
 @dataclass(frozen=True, slots=True)
 class Meter:
@@ -68,14 +76,21 @@ class BusBar:
         """Supply less the metered use."""
         return self._rows(sum)
 
-    def holds(self) -> bool:
+    def holds(self, slack: float = 1.0) -> bool:
         """Meters are read at different instants and differ by some percent, so this asks for most times, roughly."""
 
         def excess(flows: list[float]) -> float:
             miss = abs(sum(flows)) if self.is_closed else -sum(flows)
-            return miss - 60 - 0.06 * max(map(abs, flows))
+            return miss - slack * (60 + 0.06 * max(map(abs, flows)))
 
         return median(self._rows(excess).values or [0]) <= 0
+
+    def is_cured_by(self, meter: Meter, power: Series) -> bool:
+        """Of many cures that are tried, one may fit roughly by chance. The right one fits closely, and throughout."""
+        cured = self.changed(meter, power)
+        if not self.is_closed:
+            return cured.holds()
+        return cured.holds(slack=0.5) and swing(cured.rest()) <= 2 * swing(self.rest()) + NOISE
 
     def _rows(self, function: Callable[[list[float]], float]) -> Series:
         signs = [-1 if meter.kind in ("load", "part") else 1 for meter in self.meters]

@@ -1,5 +1,6 @@
 """`efficiency`: more output than physics allows for the input."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -93,24 +94,27 @@ def _field(seen: Observation, name: str, field: SolarField) -> Iterator[_Case]:
     if "irradiance" not in sources:
         return
 
-    def per_light(role: str, size: float, besides: float = 0.0) -> Series:
+    def per_light(role: str, size: float, limit: float = math.inf, besides: float = 0.0) -> Series:
         def ratio(power: float, irradiance: float) -> float | None:
-            return power / ((irradiance + besides) * size) if irradiance > SUNNY and power > 0 else None
+            if irradiance > SUNNY:
+                return power / ((irradiance + besides) * size) if power > 0 else None
+            # In poor light the ratio is unsure, but cells cannot give more than they would in fair light.
+            return least if (least := power / (SUNNY * size)) > limit else None
 
         power = seen.role(name, role)
         return combined(ratio, _settled(power) if role == "heat" else power, light)
 
     if "electricity" in sources and field.rated_power:
-        ratio = per_light("electricity", field.rated_power / 1000)
+        ratio = per_light("electricity", field.rated_power / 1000, _BEST_AGAINST_RATING)
         yield _Case("electricity", ("irradiance",), "the performance ratio", ratio, _BEST_AGAINST_RATING, _DARK)
     elif "electricity" in sources and field.area:
-        yield _Case(
-            "electricity", ("irradiance",), "the efficiency", per_light("electricity", field.area), _BEST_CELL, _DARK
-        )
+        ratio = per_light("electricity", field.area, _BEST_CELL)
+        yield _Case("electricity", ("irradiance",), "the efficiency", ratio, _BEST_CELL, _DARK)
     if "heat" in sources and field.area:
-        ratio = per_light("heat", field.area, _gain_from_air(seen, name, field) + _released(seen, name))
+        ratio = per_light("heat", field.area, besides=_gain_from_air(seen, name, field) + _released(seen, name))
         # The pump may have started just before, and the shorter the look, the less of the cooling shows.
-        margin = 1.0 if ratio.seconds >= _SETTLES else 1.3 if ratio.seconds >= 20 else 4.0
+        steady = len(ratio.values) >= 4 and min(ratio.values) > 0.995 * max(ratio.values)
+        margin = 1.0 if ratio.seconds >= _SETTLES else 1.3 if ratio.seconds >= 20 else 2.0 if steady else 4.0
         yield _Case(
             "heat", ("irradiance",), "heat over all that it can gain", ratio, 1.0, f"{_DARK} that has settled", margin
         )

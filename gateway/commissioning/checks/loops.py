@@ -10,6 +10,7 @@ from gateway.site.sources import HEAT_ROLES, HeatCalculation, Source, Tap
 
 SUNNY = 200.0  # W/m2
 LEAST_SPREAD = 1.0  # K
+LEAST_HEAT = 200.0  # W
 
 
 @dataclass(frozen=True, slots=True)

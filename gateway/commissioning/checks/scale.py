@@ -14,6 +14,7 @@ from gateway.site.sources import Tap, taps
 
 _UNIT = "compare with the display, and correct the `unit` or `scale` of the point that differs"
 _RATIO = "check the current transformer's ratio, the point's `unit` and `scale`, and `rated_power`"
+_SAME_CURRENT = "a wrong current transformer ratio would not show in this, so compare the current with a clamp meter"
 _TOO_FAR = 1.6  # a factor that no fluid, loss or rounding explains
 # How far each role can exceed `rated_power`: cloud edges lift PV, and a mild source lifts a heat pump.
 _FIELD_LIMITS = {"electricity": 1.5, "electricity_dc": 1.5}
@@ -35,10 +36,19 @@ def scale(seen: Observation) -> Iterator[Verdict]:
         if verdicts:
             worst = min(verdicts, key=lambda each: LEVELS.index(each.level))
             evidence = "; ".join(each.message for each in verdicts if each.level == worst.level)
+            if worst.level == "pass" and _may_have_transformers(seen, device):
+                evidence += f"; {_SAME_CURRENT}"
             line = worst.line or (seen.line("devices", device) if worst.fix else None)
             yield replace(worst, message=evidence, line=line)
         elif "W" in units.values():
-            yield Verdict("skipped", device, "too little power, or too little time for its counter to show the scale")
+            counts = "kWh" in units.values()
+            lacks = "too little power or time for its counter to tell" if counts else "no counter to compare it with"
+            yield Verdict("skipped", device, f"its power is not proven: {lacks}")
+
+
+def _may_have_transformers(seen: Observation, device: str) -> bool:
+    kind = seen.site.devices[device].description.kind
+    return kind == "electricity_meter" or (kind == "other" and "t_supply" not in seen.units(device))
 
 
 def _impossible(seen: Observation, device: str, used: list[Tap]) -> Iterator[Verdict]:
@@ -63,8 +73,9 @@ def _counters(seen: Observation, device: str, used: list[Tap]) -> Iterator[Verdi
             yield Verdict("fail", device, evidence + (f", so it is {times(factor)} that" if factor else ""), _UNIT)
         elif found.least > 1.2 or found.most < 1 / 1.2:
             yield Verdict("warn", device, evidence, _UNIT)
-        elif found.least > 0.3 and found.most < 3:
-            yield Verdict("pass", device, evidence)
+        elif (doubt := max(1 / (found.least or 1e-9), found.most)) < 3:
+            rough = f", which rules out only a factor above {doubt:.1f}" if doubt > 1.2 else ""
+            yield Verdict("pass", device, evidence + rough)
 
 
 def _electrical(seen: Observation, device: str) -> Iterator[Verdict]:

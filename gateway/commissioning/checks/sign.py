@@ -2,14 +2,13 @@
 
 from collections.abc import Iterator
 
-from gateway.commissioning.checks.loops import LEAST_SPREAD, Loop, loops, may_run_backwards, while_heating
+from gateway.commissioning.checks.loops import LEAST_HEAT, LEAST_SPREAD, Loop, loops, may_run_backwards, while_heating
 from gateway.commissioning.findings import Verdict, watts
 from gateway.commissioning.observation import Observation, Series, combined, devices_of, scaled, share
 from gateway.site.components import Generator, Load, SolarField
 from gateway.site.sources import Tap, taps
 
 LEAST_POWER = 30.0  # W; a current clamp's zero is not known better
-_LEAST_HEAT = 200.0
 
 
 def sign(seen: Observation, suspects: set[str]) -> Iterator[Verdict]:
@@ -98,8 +97,8 @@ def _heat(seen: Observation, loop: Loop, suspects: set[str]) -> Verdict | None:
     if not isinstance(tap := loop.term, Tap):
         return None  # the sign of a calculation is that of its temperatures
     power, lacks = while_heating(seen, loop, seen.source((tap,)), suspects)
-    if not (clear := _clear(power, _LEAST_HEAT)):
-        return Verdict("skipped", tap.device, f"{what}: {f'below {watts(_LEAST_HEAT)}' if power else lacks}")
+    if not (clear := _clear(power, LEAST_HEAT)):
+        return Verdict("skipped", tap.device, f"{what}: {f'below {watts(LEAST_HEAT)}' if power else lacks}")
     if clear.median > 0:
         return Verdict("pass", tap.device, f"{what} reads {watts(clear.median)}")
     spread = combined(lambda _, kelvin: kelvin * loop.direction, clear, loop.spread(seen))

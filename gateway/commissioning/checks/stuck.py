@@ -53,7 +53,9 @@ def _device(seen: Observation, device: str, units: dict[str, str]) -> Verdict:
                     "warn", device, evidence, "warm the sensor by hand, and follow it with `sunledger watch`"
                 )
     rest = [name for name in units if name not in moving and shown[name].median]
-    return Verdict("pass", device, f"{len(moving)} values moved" + (f"; not judged: {', '.join(rest)}" if rest else ""))
+    return Verdict(
+        "pass", device, f"{len(moving)} of its values moved" + (f"; not judged: {', '.join(rest)}" if rest else "")
+    )
 
 
 def _must_move(name: str, unit: str, series: Series, alone: bool) -> bool:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from gateway.commissioning.checks.loops import LEAST_SPREAD, Loop, loops, may_run_backwards, while_heating
+from gateway.commissioning.checks.loops import LEAST_HEAT, LEAST_SPREAD, Loop, loops, may_run_backwards, while_heating
 from gateway.commissioning.findings import Verdict
 from gateway.commissioning.observation import Observation, combined, devices_of, scaled, share
 from gateway.site.components import Tank
@@ -36,7 +36,7 @@ def _loop(seen: Observation, loop: Loop, suspects: set[str]) -> Verdict:
     if backwards < 0.5:
         return Verdict("pass", device, evidence)
     doubt = may_run_backwards(seen, loop, spread) or ("" if backwards >= 0.8 else "it changes direction")
-    if not doubt and not loop.flow and seen.site.devices[device].description.kind != "heat_meter":
+    if not doubt and not loop.flow and not _shows_flow(seen, loop):
         doubt = "the pump may be off"
     if doubt:
         return Verdict("warn", device, f"{evidence}, but {doubt}", "repeat while it heats steadily")
@@ -46,6 +46,13 @@ def _loop(seen: Observation, loop: Loop, suspects: set[str]) -> Verdict:
     if loop.direction < 0:
         return Verdict("fail", device, f"{evidence}, but the source has a minus sign", "remove the sign", line)
     return Verdict("fail", device, f"{evidence} while it runs", "exchange the two sensors in their pockets")
+
+
+def _shows_flow(seen: Observation, loop: Loop) -> bool:
+    """Where no flow is read, heat shows that the pump runs. A meter may show none while its sensors are swapped."""
+    heat = seen.source((loop.term,))
+    is_meter = seen.site.devices[loop.device].description.kind == "heat_meter"
+    return is_meter or share(heat.values, lambda power: abs(power) > LEAST_HEAT) >= 0.8
 
 
 def _tank(seen: Observation, name: str) -> Verdict:

@@ -1,9 +1,10 @@
 """`word_order`: numbers whose registers are read the wrong way round."""
 
+import contextlib
 import struct
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import islice, pairwise
 
 from drivers import DeviceSpec
 from drivers.modbus.convert import line
@@ -31,17 +32,16 @@ class _Wide:
         raw = (value - self.offset) / factor
         return raw if self.field.type.startswith("float") else round(raw)
 
-    def turned(self, value: float, unit: str) -> float | None:
-        """What the other order would give, if that is a possible value."""
+    def exchanged(self, value: float) -> Iterator[float]:
+        """What the other order would give."""
         other = self.field._replace(word_order=_OTHER[self.field.word_order])
         for factor in self.factors:
-            try:
-                turned = other.unpack(self.field.pack(self.raw(value, factor))) * factor + self.offset
-            except (struct.error, OverflowError):
-                continue
-            if is_possible(turned, unit):
-                return turned
-        return None
+            with contextlib.suppress(struct.error, OverflowError):
+                yield other.unpack(self.field.pack(self.raw(value, factor))) * factor + self.offset
+
+    def turned(self, value: float, unit: str) -> float | None:
+        """The same, if it is a possible value."""
+        return next((each for each in self.exchanged(value) if is_possible(each, unit)), None)
 
 
 def word_order(seen: Observation) -> Iterator[Verdict]:
@@ -71,7 +71,9 @@ def _judge(seen: Observation, device: str, points: list[_Wide], units: dict[str,
         return Verdict("skipped", device, "every value is zero, which reads the same in either order")
     wrong = [point for point, values in shown.items() if _is_turned(point, values, units[point.name])]
     if not wrong:
-        return Verdict("pass", device, "its values of several registers are in range")
+        if proven := [each.name for each, values in shown.items() if _is_proven(each, values, units[each.name])]:
+            return Verdict("pass", device, f"the other order would make no sense of {', '.join(proven[:3])}")
+        return Verdict("skipped", device, "its values are possible in either order; compare them with its display")
     point = wrong[0]
     unit = units[point.name]
     value = next((each for each in shown[point] if not is_possible(each, unit)), shown[point][-1])
@@ -82,12 +84,19 @@ def _judge(seen: Observation, device: str, points: list[_Wide], units: dict[str,
         evidence += f". So too: {', '.join(each.name for each in wrong[1:])}"
     setting = f"word_order: {_OTHER[point.field.word_order]}"
     written = seen.site.devices[device].spec.options.get("points") or {}
-    if point.name in written or (len(wrong) == 1 and len(shown) > 2):
+    if "word_order" in (written.get(point.name) or {}) or (len(wrong) == 1 and len(shown) > 2):
         keys: tuple[str, ...] = ("points", point.name, "word_order")
-        fix = f"give the point `{setting}`, as in `points: {{{point.name}: {{{setting}}}}}`"
+        which = "each of these points" if wrong[1:] else "the point"
+        fix = f"give {which} `{setting}`, as in `points: {{{point.name}: {{{setting}}}}}`"
     else:
         keys, fix = ("word_order",), f"give the device `{setting}`"
     return Verdict("fail", device, evidence, fix, seen.line("devices", device, *keys))
+
+
+def _is_proven(point: _Wide, values: list[float], unit: str) -> bool:
+    """Whether the other order would have been found out."""
+    others = [other for value in values for other in islice(point.exchanged(value), 1)]
+    return bool(others) and all(is_possible(each, unit) for each in values) and _is_turned(point, others, unit)
 
 
 def _is_turned(point: _Wide, values: list[float], unit: str) -> bool:

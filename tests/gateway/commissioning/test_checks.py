@@ -72,6 +72,81 @@ def test_a_fault_is_found_in_ten_seconds(run, changes, check, culprit):
     assert {blamed for _, blamed in failed} == {culprit}
 
 
+def wandering(base):
+    return lambda at: base + 150.0 * at
+
+
+@pytest.mark.parametrize(
+    ("pv", "main", "whole", "culprit"),
+    [
+        (0.0, 3500.0, 2000.0, "main"),  # 1.5 kW more than the load
+        (0.0, 2000.0, 3500.0, "whole"),
+        (3000.0, -1000.0, 0.0, "whole"),
+        (1500.0, 2000.0, 2000.0, "pv"),  # the others agree without it
+        (lambda at: 1.5 * wandering(3000)(at), lambda at: 2000 - wandering(3000)(at), 2000.0, "pv"),
+        (3000.0, wandering(-1000), lambda at: 0.6 * wandering(2000)(at), "whole"),
+        # Turning the grid round would fit half way through, but the miss is steady while the grid moves.
+        (wandering(2000), lambda at: 2000 - wandering(2000)(at), 3500.0, "whole"),
+    ],
+)
+def test_the_balance_names_the_likeliest_meter(run, pv, main, whole, culprit):
+    plant = GRID + ROOF.replace("irradiance: sky, ", "") + LOAD
+    findings = run(plant, pv={"power": pv}, main={"power": main}, whole={"power": whole})
+    assert failures(findings) == {("balance", culprit)}
+    assert f"likeliest cause is {culprit}" in text(findings, "balance")
+
+
+def test_no_phase_is_blamed_that_would_have_to_export_in_the_dark(run):
+    main = {"power": 900.0, "power_l1": 225.0, "power_l2": 375.0, "power_l3": 300.0}
+    findings = run(GRID + LOAD, main=main, whole={"power": 450.0})
+    assert {check for check, _ in failures(findings)} == {"balance"}
+
+
+def test_a_scale_that_passes_says_what_it_has_not_shown(run):
+    findings = run(LOAD, whole={"energy": lambda at: round(700 + at * 2 / 3600, 5)})
+    assert "transformer ratio would not show" in text(findings, "scale", "pass")
+    assert "transformer" not in text(run(PUMP), "scale", "pass")  # of the heat meter
+    assert "no counter" in text(run(LOAD), "scale", "skipped")
+
+
+def test_a_word_order_that_is_possible_either_way_is_not_passed(tmp_path):
+    def level(raw):
+        meter = '  meter: {url: "modbus-tcp://127.0.0.1", points: {energy: {address: 0, table: input, %s}}}\n'
+        site = make_site(tmp_path, meter % "type: uint32, unit: Wh", "")
+        return levels(judge(observed(site, {"meter": {"energy": raw / 1000}})), "word_order")
+
+    assert level(0x0123_0456) == {"skipped"}
+    assert level(0x0000_0456) == {"pass"}
+
+
+def test_inline_points_that_are_all_turned_get_one_fix(tmp_path):
+    site = make_site(tmp_path, controller(power="W", energy="kWh"), "")
+    values = {"power": turned(">f", 1500.0), "energy": turned(">f", 4000.0)}
+    assert "give the device `word_order: low_first`" in text(judge(observed(site, {"plc": values})), "word_order")
+
+
+def test_heat_shows_that_the_pump_runs_where_no_flow_is_read(tmp_path):
+    def level(power):
+        site = make_site(
+            tmp_path, controller(power="W", t_supply="degC", t_return="degC"), "  taps: {type: heat_use, heat: plc}"
+        )
+        values = {"power": power, "t_supply": 35.0, "t_return": 40.0}
+        return levels(judge(observed(site, {"plc": values})), "swapped_sensors")
+
+    assert (level(5800.0), level(0.0)) == ({"fail"}, {"warn"})
+
+
+def test_full_output_in_poor_light_is_impossible(run):
+    assert failures(run(ROOF, sky={"irradiance": 100.0})) == {("efficiency", "pv")}
+    assert levels(run(ROOF, sky={"irradiance": 100.0}, pv={"power": 900.0}), "efficiency") == {"skipped"}
+
+
+def test_steady_heat_of_three_times_the_sunshine_is_no_burst_of_stored_heat(run):
+    plant = "  panels: {type: solar_thermal, area: 2.7, irradiance: sky, heat: hp_heat, fluid: water}\n"
+    assert failures(run(plant)) == {("efficiency", "hp_heat")}
+    assert not failures(run(plant, hp_heat={"power": lambda at: 5768.0 - 20 * at}))
+
+
 def test_a_finding_gives_evidence_fix_and_line(run):
     assert text(run(hp_power={"power": -1500.0}), "sign") == (
         "hp.electricity reads -1.5 kW, but it can only consume. Fix: turn the meter or its current clamps round, "
