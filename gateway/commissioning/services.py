@@ -1,6 +1,5 @@
 """`clock`, `broker` and `influxdb`: the checks that need no readings. The last two block."""
 
-import re
 import secrets
 import time
 from datetime import datetime
@@ -16,6 +15,7 @@ if TYPE_CHECKING:
     from paho.mqtt.client import Client
 
 _TIMEOUT = 8.0
+_NO_BROKER = ("no answer", "the answer is not MQTT")
 
 
 def clock(site: Site, system: SystemTime) -> list[Verdict]:
@@ -52,6 +52,7 @@ def broker(site: Site, timeout: float = _TIMEOUT) -> list[Verdict]:
         return [Verdict("fail", None, evidence, "check `url`, the uplink and the certificates", line)]
     if problem:
         fix = f"check `username` and `password`, and that the user may read and write {settings.root(site.id)}/#"
+        fix = "check the port in `url`, and whether it needs mqtts://" if problem in _NO_BROKER else fix
         return [Verdict("fail", None, f"{settings.address}: {problem}", fix, line)]
     return [Verdict("pass", None, f"{settings.address} returned a test message in {time.monotonic() - began:.2f} s")]
 
@@ -84,21 +85,8 @@ def _echo(client: "Client", topic: str, deadline: float) -> str:
 
 
 def influxdb(site: Site, timeout: float = _TIMEOUT) -> list[Verdict]:
-    """A write of no points: the server checks the credentials and the database, and stores nothing."""
     if not (settings := site.settings.influxdb):
         return []
-    from gateway.outputs.influx_writer import InfluxWriter, WriteError
+    from gateway.commissioning.influx_trip import round_trip
 
-    writer = InfluxWriter(settings, site.folder, timeout)
-    try:
-        writer.post([])
-    except WriteError as error:
-        # InfluxDB 2 and 3 object to the empty body, but only after the other tests.
-        if not (error.status == 400 and re.search("requires points|empty", str(error))):
-            target = "`bucket` and `org`" if settings.bucket else "`database`"
-            fixes = {401: "check the credentials", 403: "give the user the right to write", 404: f"check {target}"}
-            fix = fixes.get(error.status, "check `url`, the uplink and the server")
-            return [Verdict("fail", None, f"{settings.url}: {error}", fix, site.document.line("influxdb"))]
-    finally:
-        writer.close()
-    return [Verdict("pass", None, f"{settings.url} accepts writes to {settings.bucket or settings.database}")]
+    return [round_trip(site, settings, timeout)]

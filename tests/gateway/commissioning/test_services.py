@@ -1,10 +1,15 @@
 """The clock, and the round trips to a real broker and real databases."""
 
+import socket
 import subprocess
+import threading
+import time
+from http.server import BaseHTTPRequestHandler, HTTPServer
+from types import SimpleNamespace
 
 import pytest
 
-from gateway.commissioning import services
+from gateway.commissioning import influx_trip, services
 from gateway.daemon.clock import SystemTime
 from tests.support.databases import ask, influxdb, victoria_metrics
 from tests.support.programs import free_port, mosquitto, need
@@ -45,22 +50,65 @@ def test_a_broker_that_refuses_the_user_or_drops_the_message(tmp_path):
         assert outcome(services.broker, tmp_path, section % "s3cret", timeout=1)[0] == "fail"
 
 
+def test_a_port_that_is_no_broker_is_not_put_down_to_the_password(tmp_path):
+    with socket.create_server(("127.0.0.1", 0)) as mute:
+        site = make_site(tmp_path, "", "", f'mqtt: {{url: "mqtt://127.0.0.1:{mute.getsockname()[1]}"}}')
+        (verdict,) = services.broker(site, timeout=0.2)
+    assert verdict.level == "fail" and "port" in verdict.fix and "password" not in verdict.fix
+
+
 def test_nothing_listens(tmp_path):
     assert outcome(services.broker, tmp_path, f'mqtt: {{url: "mqtt://127.0.0.1:{free_port()}"}}')[0] == "fail"
     section = f'influxdb: {{url: "http://127.0.0.1:{free_port()}", database: d}}'
     assert outcome(services.influxdb, tmp_path, section)[0] == "fail"
 
 
-def test_influxdb_must_have_the_database_and_gets_no_point(tmp_path):
+def test_influxdb_must_have_the_database_and_gives_the_point_back(tmp_path):
     with influxdb(tmp_path) as url:
         section = f'influxdb: {{url: "{url}", database: sites}}'
         level, message = outcome(services.influxdb, tmp_path, section)
         assert level == "fail" and "database not found" in message
         ask(f"{url}/query", q="CREATE DATABASE sites")
-        assert outcome(services.influxdb, tmp_path, section)[0] == "pass"
-        assert "series" not in ask(f"{url}/query", db="sites", q="SHOW MEASUREMENTS")["results"][0]
+        level, message = outcome(services.influxdb, tmp_path, section)
+        assert level == "pass" and "gave it back" in message
+        (stored,) = ask(f"{url}/query", db="sites", q="SHOW MEASUREMENTS")["results"][0]["series"]
+        assert stored["values"] == [["gateway"]]
 
 
-def test_the_v2_api(tmp_path):
+def test_victoria_metrics_gives_the_point_back(tmp_path, monkeypatch):
     with victoria_metrics(tmp_path) as url:
-        assert outcome(services.influxdb, tmp_path, f'influxdb: {{url: "{url}", org: o, bucket: b}}')[0] == "pass"
+        clock = SimpleNamespace(time=time.time, monotonic=time.monotonic)
+        clock.sleep = lambda _: ask(f"{url}/internal/force_flush")  # instead of waiting for it
+        monkeypatch.setattr(influx_trip, "time", clock)
+        level, message = outcome(services.influxdb, tmp_path, f'influxdb: {{url: "{url}", org: o, bucket: b}}')
+    assert level == "pass" and "gave it back" in message
+
+
+@pytest.mark.parametrize(
+    ("write", "read", "level", "words"),
+    [
+        (400, 200, "fail", "HTTP 400"),
+        (401, 401, "fail", "HTTP 401"),
+        (204, 403, "pass", "reading it back was not possible (HTTP 403)"),
+        (204, 200, "warn", "does not give it back"),
+    ],
+)
+def test_a_database_that_refuses_or_forgets(tmp_path, monkeypatch, write, read, level, words):
+    class Database(BaseHTTPRequestHandler):
+        def do_POST(self):
+            self.rfile.read(int(self.headers["Content-Length"]))
+            self.send_response_only(write)
+            self.end_headers()
+
+        def do_GET(self):
+            self.send_response_only(read)
+            self.end_headers()
+            self.wfile.write(b'{"results":[{"statement_id":0}]}')
+
+    monkeypatch.setattr(influx_trip, "_SHOWS_WITHIN", 0)
+    with HTTPServer(("127.0.0.1", 0), Database) as server:
+        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+        section = f'influxdb: {{url: "http://127.0.0.1:{server.server_port}", bucket: b, token: s3cret}}'
+        found = outcome(services.influxdb, tmp_path, section)
+        server.shutdown()
+    assert found[0] == level and words in found[1]
