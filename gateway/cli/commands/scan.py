@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from drivers.errors import SunledgerError
+from drivers.errors import InputError, SunledgerError
 from gateway.cli.options import AsJson
 
 
@@ -49,6 +49,8 @@ def command(
     )
     if save:
         check_writable("--save", save)
+        if save.suffix.lower() in (".yaml", ".yml"):
+            raise InputError("--save: a scan is JSON, and `sunledger init` makes the site file from it")
     with translating_errors():
         result = scan(url, search)
     text = result.model_dump_json(indent=2)

@@ -1,5 +1,6 @@
 """Searches an M-Bus line by primary address and by the meters' numbers."""
 
+import asyncio
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -12,11 +13,12 @@ from drivers.mbus.master import Master
 from drivers.mbus.settings import endpoint_of
 from drivers.scaling import Kind
 from gateway.commissioning.scan.result import Found
-from gateway.commissioning.scan.search import Progress, Search, serial_url, stated_settings
+from gateway.commissioning.scan.search import Pace, Progress, Search, serial_url, stated_settings
 
 _BAUD_RATES, _RARE_BAUD_RATES = (2400, 9600, 300), (4800, 19200, 38400, 1200, 600)
 _LIKELY = range(11)
 _HOST_WAIT = 0.5
+_TOO_MANY_DOUBTS = 10
 _KINDS: dict[str, Kind] = {"heat": "heat_meter", "cool": "heat_meter", "elec": "electricity_meter", "room": "sensor"}
 
 
@@ -36,15 +38,31 @@ async def _search(endpoint: Endpoint, url: str, search: Search, progress: Progre
     # The standard gives a meter 330 bit times and 50 ms; the rest is for the adapter.
     wait = search.timeout or (30 * endpoint.byte_time + 0.15 if endpoint.byte_time else _HOST_WAIT)
     master, where, before = Master(endpoint), endpoint.line_settings or endpoint.address, len(progress.devices)
+    pace, clock = Pace(search, progress, where), asyncio.get_running_loop().time
 
-    async def sweep(addresses: Sequence[int]) -> None:
+    async def sweep(addresses: Sequence[int], paced: bool = False) -> bool:
+        """False if it gave up, since every address gave an answer that is not its own."""
+        doubtful: list[mbus.Found] = []
         for done, address in enumerate(addresses):
             progress.trying(where, done, len(addresses))
-            if meter := await mbus.probe(master, address, wait):
-                _record(meter, url, where, progress)
+            began = clock()
+            if meter := await mbus.probe(master, address, pace.wait(wait) if paced else wait):
+                if meter.problem:
+                    doubtful.append(meter)
+                else:
+                    pace.answered_in(clock() - began)
+                    _record(meter, url, where, progress)
+            elif paced:
+                pace.silent_for(clock() - began, wait)
+            if len(doubtful) >= _TOO_MANY_DOUBTS and len(doubtful) >= done:
+                progress.note(f"{where}: every primary address gets an unusable answer, so the rest were not tried")
+                return False
+        for meter in doubtful:
+            _record(meter, url, where, progress)
+        return True
 
     try:
-        await sweep([unit for unit in search.units or _LIKELY if unit in mbus.PRIMARY_ADDRESSES])
+        orderly = await sweep([unit for unit in search.units or _LIKELY if unit in mbus.PRIMARY_ADDRESSES])
         try:
             async for meter in mbus.search_secondary(
                 master, wait, lambda done: progress.status.show(f"{where}: {done:.0%} of the secondary addresses")
@@ -55,8 +73,8 @@ async def _search(endpoint: Endpoint, url: str, search: Search, progress: Progre
         except DeviceError as error:
             progress.note(f"{where}: {error}")
         # Old meters have no secondary address.
-        if not search.units and (first or search.thorough or len(progress.devices) > before):
-            await sweep(mbus.PRIMARY_ADDRESSES[len(_LIKELY) :])
+        if orderly and not search.units and (first or search.thorough or len(progress.devices) > before):
+            await sweep(mbus.PRIMARY_ADDRESSES[len(_LIKELY) :], paced=not endpoint.byte_time)
     finally:
         master.close()
 

@@ -1,5 +1,7 @@
 """Searches a serial line or a host for Modbus units, the likely settings and addresses first."""
 
+import asyncio
+import contextlib
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -11,7 +13,7 @@ from drivers.link import LinkError
 from drivers.modbus.bus import Bus, DamagedReplyError, NoAnswerError, RefusedError, Unit
 from gateway.commissioning.scan.identify import identify
 from gateway.commissioning.scan.result import Found
-from gateway.commissioning.scan.search import Progress, Search, serial_url, stated_settings
+from gateway.commissioning.scan.search import Pace, Progress, Search, serial_url, stated_settings
 
 _LIKELY_UNITS = (*range(1, 11), 71, 126, 200, 247)  # the first few, and the makers' defaults
 _OTHER_UNITS = tuple(unit for unit in range(1, 248) if unit not in _LIKELY_UNITS)
@@ -25,6 +27,7 @@ _RARE_LINES = tuple(
 )
 _SWEPT_IN_VAIN = 3  # settings that get every address if the likely ones found nothing
 _WAIT, _HOST_WAIT, _IDENTIFY_WAIT = 0.2, 0.6, 0.7  # s
+_CALL_AGAIN = 0.05  # s
 _PORTS = (502, 1502)
 
 
@@ -35,31 +38,50 @@ class _Searcher:
         self.url, self.search, self.progress = url, search, progress
         self.bus = Bus(DeviceSpec("scan", url))
         self.where = self.bus.link.endpoint.line_settings or self.bus.link.endpoint.address
+        self.pace = Pace(search, progress, self.where)
+        self._clock = asyncio.get_running_loop().time
+        self.hang_up: LinkError | None = None
 
     async def answers(self, unit_id: int, wait: float, *, insist: bool = False) -> bool:
         """Any reply will do, a refusal too. `insist` also reaches devices that ignore a register they lack."""
         for table, address in (("holding", 0), ("input", 1), ("holding", 40000))[: 3 if insist else 1]:
+            began = self._clock()
             try:
-                return bool(await Unit(self.bus, unit_id, self.search.timeout or wait).read(table, address, 2))
-            except RefusedError:
+                with contextlib.suppress(RefusedError):
+                    await Unit(self.bus, unit_id, self.search.timeout or wait).read(table, address, 2)
+                self.pace.answered_in(self._clock() - began)
                 return True
             except DamagedReplyError:
                 self.progress.note(f"unit {unit_id} at {self.where} is garbled: two devices may share the address")
                 return False
             except NoAnswerError:
                 self.bus.owed.pop(unit_id, None)  # a late reply would only show that the unit is there
+            except LinkError as error:
+                if self.bus.is_rtu:
+                    raise
+                await self._call_again(error)
         return False
+
+    async def _call_again(self, error: LinkError) -> None:
+        """Some hosts hang up when they are asked for a unit that they lack. A new link does not back off."""
+        delay, self.bus = self.bus.connect_delay, Bus(DeviceSpec("scan", self.url))
+        self.hang_up, self.bus.connect_delay = error, delay
+        await asyncio.sleep(_CALL_AGAIN)
+        await self.bus.link.open()
 
     async def identify(self, unit_id: int, only: str | None = None) -> Found:
         self.progress.status.show(f"{self.where}: identifying unit {unit_id}")
         wait = max(self.search.timeout or 0, _IDENTIFY_WAIT if self.bus.is_rtu else 2.0)
         return await identify(self.bus, self.url, unit_id, wait, only)
 
-    async def sweep(self, units: Sequence[int], wait: float, *, insist: bool = False) -> None:
+    async def sweep(self, units: Sequence[int], wait: float, *, insist: bool = False, paced: bool = False) -> None:
         for done, unit_id in enumerate(units):
             self.progress.trying(self.where, done, len(units))
-            if await self.answers(unit_id, wait, insist=insist):
+            began = self._clock()
+            if await self.answers(unit_id, self.pace.wait(wait) if paced else wait, insist=insist):
                 self.progress.found(await self.identify(unit_id), self.where)
+            elif paced:
+                self.pace.silent_for(self._clock() - began, wait)
 
     async def hears_known_device(self) -> bool:
         """Some devices ignore parity and some adapters the baud rate; their finds would all be repeats."""
@@ -147,7 +169,9 @@ async def _search_host(host: _Searcher) -> None:
         host.bus.connect_delay = 1.0  # some inverters ignore what comes straight after connecting
         await host.sweep(likely[:3], 2.0, insist=True)
         host.bus.connect_delay = 0.0
-    await host.sweep(() if search.units else _OTHER_UNITS, _HOST_WAIT if search.thorough else _WAIT)
+    if host.hang_up and len(progress.devices) == before:
+        raise host.hang_up  # as from a host that takes one client, and has it
+    await host.sweep(() if search.units else _OTHER_UNITS, _HOST_WAIT if search.thorough else _WAIT, paced=True)
 
 
 async def _search_indifferent_host(host: _Searcher, likely: Sequence[int]) -> None:

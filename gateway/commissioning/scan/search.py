@@ -14,6 +14,8 @@ from gateway.commissioning.scan.result import Found, Scan
 from gateway.commissioning.status_line import StatusLine
 
 _NAMES = {"electricity_meter": "meter", "heat_meter": "heat", "irradiance": "sky", "other": "device"}
+_LEAST_WAIT = 0.05  # s
+_PATIENCE = 5  # times the slowest answer so far
 
 
 @dataclass(frozen=True, slots=True)
@@ -22,6 +24,27 @@ class Search:
     thorough: bool = False
     timeout: float | None = None
     settings: Mapping[str, Any] = field(default_factory=dict)
+
+
+class Pace:
+    """How long to wait at an unusual address behind a host. Hundreds are empty, so a quick host gets less time."""
+
+    def __init__(self, search: Search, progress: "Progress", where: str) -> None:
+        self._search, self._progress, self._where = search, progress, where
+        self._slowest: float | None = None
+
+    def answered_in(self, seconds: float) -> None:
+        self._slowest = max(seconds, self._slowest or 0.0)
+
+    def wait(self, usual: float) -> float:
+        if self._search.timeout or self._search.thorough or self._slowest is None:
+            return self._search.timeout or usual
+        return min(usual, max(_LEAST_WAIT, _PATIENCE * self._slowest))
+
+    def silent_for(self, seconds: float, usual: float) -> None:
+        """A gateway that says at once that a unit is absent leaves no doubt."""
+        if 0.9 * self.wait(usual) <= seconds and self.wait(usual) < (self._search.timeout or usual):
+            self._progress.note(f"{self._where} answers quickly; a slow device at an unusual address needs --thorough")
 
 
 def parse_units(text: str) -> list[int]:

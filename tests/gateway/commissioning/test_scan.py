@@ -1,12 +1,14 @@
 """Scans of registers that were written from the makers' tables, on loopback and pseudo-terminals."""
 
 import asyncio
+import contextlib
 from collections import defaultdict
 
 import pytest
 import serial
 
 from drivers import DeviceSpec, mbus, opcua
+from drivers.link import LinkError
 from gateway.commissioning.scan import search_url
 from gateway.commissioning.scan.search import Progress, Search
 from simulators.servers import ServedDevice, server_kind
@@ -66,6 +68,61 @@ async def test_a_serial_line_is_searched_in_minutes(tmp_path):
     assert scan.devices[0].identity["serial"] == "21034567"
 
 
+class Host:
+    """A server whose `talk(reader, writer)` is written out in the test."""
+
+    def __init__(self, talk):
+        self.talk, self.port = talk, free_port()
+
+    async def start(self):
+        async def talk(reader, writer):
+            with contextlib.suppress(asyncio.IncompleteReadError, ConnectionError), contextlib.closing(writer):
+                await self.talk(reader, writer)
+
+        self.server = await asyncio.start_server(talk, "127.0.0.1", self.port)
+
+    async def close(self):
+        self.server.close()
+
+
+def refusing_host(units, hangs_up):
+    async def talk(reader, writer):
+        while (request := await reader.readexactly(12))[6] in units or not hangs_up:
+            if request[6] in units:
+                writer.write(request[:5] + bytes([3, request[6], request[7] | 0x80, 2]))
+
+    return Host(talk)
+
+
+@pytest.mark.parametrize("hangs_up", [False, True])
+@virtual_time
+async def test_a_quick_host_is_searched_quickly_whatever_it_does_about_absent_units(hangs_up):
+    host, clock = refusing_host((1, 180), hangs_up), asyncio.get_running_loop().time
+    began = clock()
+    scan = await scanned(host, f"modbus-tcp://127.0.0.1:{host.port}")
+    assert [each.unit_id for each in scan.devices] == [1, 180]
+    assert clock() - began < 30  # on the loop's simulated clock
+    assert hangs_up or "needs --thorough" in scan.notes[0]
+
+
+@virtual_time
+async def test_a_host_that_always_hangs_up_is_an_error():
+    host = refusing_host((), hangs_up=True)
+    with pytest.raises(LinkError, match="closed the connection"):
+        await scanned(host, f"modbus-tcp://127.0.0.1:{host.port}")
+
+
+@virtual_time
+async def test_an_mbus_line_that_garbles_every_address_gets_one_note():
+    async def talk(reader, writer):
+        while request := await reader.read(100):
+            writer.write(b"\x00\xff" if request[0] == 0x10 else b"")
+
+    host = Host(talk)
+    (note,) = (await scanned(host, f"mbus-tcp://127.0.0.1:{host.port}")).notes
+    assert "every primary address" in note
+
+
 @virtual_time
 async def test_a_device_that_ignores_the_unit_id_is_listed_once():
     spec = spec_for()
@@ -116,6 +173,7 @@ def test_a_port_that_is_held_names_its_holder(tmp_path):
         (["mqtt://127.0.0.1"], "kind of URL"),
         (["modbus-tcp://127.0.0.1:1", "--units", "9-300"], "--units"),
         (["modbus-tcp://127.0.0.1:1", "--timeout", "0"], "--timeout"),
+        (["modbus-tcp://127.0.0.1:1", "--save", "site.yaml"], "a scan is JSON"),
     ],
 )
 def test_bad_arguments(arguments, problem):
