@@ -22,8 +22,8 @@ def command(
         typer.Option(
             "--set",
             metavar="DEVICE.KEY=VALUE",
-            help="An answer for a device as `scan` names it: role, name, profile, rated_power, area, fluid, or a "
-            "setting of its profile. May be repeated.",
+            help="An answer for a device as `scan` names it: role, name, component, profile, rated_power, area, "
+            "fluid, or a setting of its profile. May be repeated.",
         ),
     ] = None,
     no_questions: Annotated[
@@ -34,6 +34,7 @@ def command(
     """Turn scans into a commented site file, by questions or by flags."""
     from gateway.cli.one_reading import device_keys, translating_errors
     from gateway.commissioning.arguments import check_writable
+    from gateway.commissioning.findings import printable
     from gateway.commissioning.init import found_devices, write_site
     from gateway.commissioning.init.interview import interview
     from gateway.commissioning.init.questions import Asker
@@ -47,4 +48,9 @@ def command(
     asker = Asker(sys.stdin.isatty() and not no_questions)
     draft = interview(asker, devices, {"id": site_id, "timezone": timezone, "place": place}, given)
     write_site(draft, output)
+    for entry in draft.entries:
+        if entry.left_out:
+            print(f"{entry.name} is left out: {printable(entry.left_out)}.", file=sys.stderr)
+        elif entry.role == "none":
+            print(f"{entry.name} has no role, so it counts in no indicator and few checks.", file=sys.stderr)
     print(f"Wrote {output}. Next: `sunledger check {output}`, then `sunledger commission {output}`.", file=sys.stderr)

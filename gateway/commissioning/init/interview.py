@@ -19,6 +19,7 @@ from gateway.commissioning.scan.result import Found
 from gateway.site.model import SiteSettings
 
 _NONE = {"none": "something else: read and publish it only"}
+_FIELD_ROLES = ("pv", "pvt", "solar")
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,7 +39,8 @@ def interview(
     site, entries = _site(asker, flags), list[Entry]()
     for device in devices:
         taken = {each.name for each in entries} | {each.name for each in devices[len(entries) + 1 :]}
-        entries.append(_Questions(asker, device, given.get(device.name, {}), taken).entry(_clash(device, devices)))
+        questions = _Questions(asker, device, given.get(device.name, {}), taken)
+        entries.append(questions.entry(_clash(device, devices), entries))
     asker.finish()
     return Draft(site, entries)
 
@@ -105,7 +107,7 @@ class _Questions:
         self._asker, self._found, self._given, self._taken = asker, found, given, taken
         self._asked: list[str] = []
 
-    def entry(self, clash: str) -> Entry:
+    def entry(self, clash: str, earlier: Sequence[Entry]) -> Entry:
         found = self._found
         self._asker.say()
         self._asker.say(f"{found.name}, {found.address}: {found.title} ({found.confidence}). {glimpse(found)}")
@@ -114,6 +116,7 @@ class _Questions:
             self._profile(entry)
         if not entry.left_out:
             self._role(entry)
+            self._component(entry, earlier)
             entry.name = self._ask("name", "Its name in the site file", self._name, found.name)
             for key in self._given.keys() - set(self._asked):
                 raise InputError(f"--set {found.name}: {unknown('key', key, self._asked)}")
@@ -174,6 +177,23 @@ class _Questions:
             choices = {"yes": "", "no": ""}
             entry.meters_grid = self._choose("grid", "Is its own meter at the grid connection", choices, "no") == "yes"
         entry.component = {key: value for key, value in settings.items() if value}
+
+    def _component(self, entry: Entry, earlier: Sequence[Entry]) -> None:
+        """Asked only where the site may have several. Devices that serve one component are added up."""
+        usual = entry.usual_component
+        if entry.role == "irradiance":
+            question, default = "The field that it serves (Enter for all that have no sensor)", ""
+            several = any(each.role == entry.role or (each.serves and each.role in _FIELD_ROLES) for each in earlier)
+        elif usual and entry.role in (*_FIELD_ROLES, "heat_pump", "boiler"):
+            alike = [each for each in earlier if each.usual_component == usual]
+            names = ", ".join(dict.fromkeys(each.serves or usual for each in alike))
+            question, default = f"What it belongs to: {names}, or a new name for another one", usual
+            several = any(each.serves or each.found.kind == entry.found.kind for each in alike)
+        else:
+            return
+        if several or "component" in self._given:
+            answer = self._ask("component", question, _site_key("id"), default)
+            entry.serves = "" if answer == default else answer
 
 
 _POWER = _quantity("W", bare=False)

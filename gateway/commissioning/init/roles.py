@@ -4,6 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from drivers import InputError
+from drivers.errors import unknown
+from drivers.units import parse_quantity
 from gateway.commissioning.scan.result import Found
 
 _HOT_WATER = {"type": "heat_use", "purpose": "hot_water"}
@@ -47,31 +50,64 @@ class Entry:
     keys: dict[str, Any] = field(default_factory=dict)
     role: str = "none"
     hybrid: bool = False
+    serves: str = ""  # the component's name, where it is not the role's usual one
     meters_grid: bool = False  # an inverter whose own meter is at the grid connection
     points: Sequence[str] = ()
     component: dict[str, Any] = field(default_factory=dict)  # settings of the component that it serves
     left_out: str = ""
 
+    @property
+    def usual_component(self) -> str:
+        return "" if self.role == "none" or self.left_out else ROLES[self.found.kind][self.role][1]
+
 
 def plant_of(entries: Sequence[Entry]) -> dict[str, dict[str, Any]]:
     plant: dict[str, dict[str, Any]] = {}
-    used = [(each, ROLES[each.found.kind][each.role]) for each in entries if each.role != "none" and not each.left_out]
+    used = [
+        (each, each.serves or each.usual_component, *ROLES[each.found.kind][each.role][2:])
+        for each in entries
+        if each.usual_component
+    ]
     # Meters come first: what a meter measures is not taken from an inverter or a heat pump as well.
-    for entry, (_, name, settings, key) in used:
-        if name and entry.found.kind not in ("inverter", "heat_pump"):
-            name = entry.name if entry.role == "room" else name
-            _add(plant, name, settings | entry.component, key, entry.name)
+    for entry, name, settings, key in used:
+        if entry.found.kind not in ("inverter", "heat_pump"):
+            component = _component(plant, entry.name if entry.role == "room" else name, settings)
+            component.setdefault(key, []).append(entry.name)
     metered = {(name, key) for name, component in plant.items() for key in component}
-    for entry, (_, name, settings, _) in used:
+    for entry, name, settings, _ in used:
         for served, kind, key, source in _channels(entry, name, settings):
+            component = _component(plant, served, kind)
             if (served, key) not in metered:
-                _add(plant, served, kind, key, source)
-        if name in plant:
-            plant[name] |= entry.component
-    sensors = [entry.name for entry, _ in used if entry.role == "irradiance"]
-    for number, component in enumerate(each for each in plant.values() if each["type"] in FIELDS and sensors):
-        component["irradiance"] = [sensors[min(number, len(sensors) - 1)]]
+                component.setdefault(key, []).append(source)
+    for name, component in plant.items():
+        component |= _settings([entry for entry, served, *_ in used if served == name])
+    _add_light(plant, [each for each in entries if each.role == "irradiance" and not each.left_out])
     return plant
+
+
+def _settings(entries: Sequence[Entry]) -> dict[str, Any]:
+    """Each device was asked for the size of its own part, so the sizes behind devices of one kind add up."""
+    settings = {key: value for entry in entries for key, value in entry.component.items()}
+    for key, unit in (("rated_power", "W"), ("area", "m2")):
+        sizes: dict[str, list[float]] = {}
+        for entry in entries:
+            if key in entry.component:
+                size = parse_quantity(str(entry.component[key]), unit)
+                sizes.setdefault(entry.found.kind, []).append(size)
+        if sum(map(len, sizes.values())) > 1:
+            settings[key] = f"{max(map(sum, sizes.values())):.10g} {unit}"
+    return settings
+
+
+def _add_light(plant: dict[str, dict[str, Any]], sensors: Sequence[Entry]) -> None:
+    """A field without a sensor of its own gets the first that is nobody's."""
+    fields = {name: each for name, each in plant.items() if each["type"] in FIELDS}
+    for sensor in sensors:
+        if sensor.serves and sensor.serves not in fields:
+            raise InputError(f"{sensor.name}: {unknown('field', sensor.serves, fields)}")
+    for name, component in fields.items():
+        if fitting := [each for each in sensors if each.serves == name] or [e for e in sensors if not e.serves]:
+            component["irradiance"] = [fitting[0].name]
 
 
 def _channels(entry: Entry, name: str, settings: dict[str, Any]) -> list[tuple[str, dict[str, Any], str, str]]:
@@ -93,7 +129,10 @@ def _channels(entry: Entry, name: str, settings: dict[str, Any]) -> list[tuple[s
     return channels
 
 
-def _add(plant: dict[str, dict[str, Any]], name: str, settings: dict[str, Any], key: str, source: str) -> None:
+def _component(plant: dict[str, dict[str, Any]], name: str, settings: dict[str, Any]) -> dict[str, Any]:
     component = plant.setdefault(name, {})
-    component |= settings | ({"type": "pvt"} if component.get("type") == "pvt" else {})
-    component.setdefault(key, []).append(source)
+    types = {component.get("type", settings["type"]), settings["type"]}
+    if len(types) > 1 and types != {"pv", "pvt"}:
+        raise InputError(f"{name} cannot be both {' and '.join(sorted(types))}; give one another `component`")
+    component |= settings | ({"type": "pvt"} if "pvt" in types else {})
+    return component

@@ -84,6 +84,41 @@ def test_a_hybrid_inverter_gives_its_channels(init, tmp_path):
     assert sources == {"roof": "inverter1.pv", "battery": "inverter1.battery", "mains": "inverter1.grid"}
 
 
+INVERTERS = [found(f"inverter{n}", n, "sunspec", "inverter") for n in (1, 2)]
+RATINGS = ("--set", "inverter1.rated_power=4 kW", "--set", "inverter2.rated_power=2500 W")
+
+
+def test_two_inverters_of_one_field_add_their_ratings(init, tmp_path):
+    assert init(INVERTERS, *SITE, *RATINGS).status == 0
+    roof = {"type": "pv", "electricity": ["inverter1", "inverter2"], "rated_power": "6500 W"}
+    assert written(tmp_path)["plant"] == {"roof": roof}
+
+
+def test_a_second_field_by_flags(init, tmp_path):
+    sensors = [found(f"sky{n}", n, "kipp-zonen-smp", "irradiance") for n in (3, 4)]
+    garage = ("--set", "inverter2.component=garage", "--set", "sky3.component=garage")
+    assert init(INVERTERS + sensors, *SITE, *RATINGS, *garage).status == 0
+    assert written(tmp_path)["plant"] == {
+        "roof": {"type": "pv", "electricity": "inverter1", "rated_power": "4 kW", "irradiance": "sky4"},
+        "garage": {"type": "pv", "electricity": "inverter2", "rated_power": "2500 W", "irradiance": "sky3"},
+    }
+
+
+def test_a_second_heat_pump_by_questions(init, tmp_path):
+    meters = [METER, METER | {"name": "meter2", "unit_id": 2}, found("heat3", 3, "kamstrup-multical", "heat_meter")]
+    typed = ["", "heat_pump", "", "heat_pump", "pool_hp", "", "heat_pump", "pool_hp", ""]
+    assert init(meters, *SITE, typed="\n".join(typed) + "\n").status == 0
+    assert written(tmp_path)["plant"] == {
+        "hp": {"type": "heat_pump", "electricity": "meter1"},
+        "pool_hp": {"type": "heat_pump", "electricity": "meter2", "heat": "heat3"},
+    }
+
+
+def test_a_component_has_one_type(init):
+    outcome = init([METER, INVERTERS[1]], *SITE, "--set", "meter1.role=grid", "--set", "inverter2.component=mains")
+    assert outcome.status == 2 and "mains cannot be both grid and pv" in outcome.err
+
+
 def test_what_cannot_be_read_yet_is_a_comment_and_a_devices_text_stays_text(init, tmp_path):
     nodes = [
         {"node": 'nsu=urn:plc;s=a"}\n${HOME}'.replace("\n", " "), "path": "Solar/Out", "value": 41.0, "unit": "°C"},
@@ -95,7 +130,8 @@ def test_what_cannot_be_read_yet_is_a_comment_and_a_devices_text_stays_text(init
         {"name": "device9", "url": LINE, "unit_id": 9},
         {"name": "plc", "url": "opc.tcp://127.0.0.1:4840", "confidence": "certain", "nodes": nodes},
     ]
-    assert init(devices, *SITE).status == 0
+    outcome = init(devices, *SITE)
+    assert outcome.status == 0 and "meter1 has no role" in outcome.err and "sky4 is left out" in outcome.err
     site, text = written(tmp_path), (tmp_path / "site.yaml").read_text()
     assert list(site["devices"]) == ["meter1", "plc"] and "web" not in site
     assert list(site["devices"]["plc"]["points"]) == ["solar_out"]
