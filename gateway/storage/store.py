@@ -256,6 +256,10 @@ class Store:
                 return "the disk is read-only"
             if disk.f_bavail * disk.f_frsize < 100_000:
                 return "the disk is full"
+            if locked := [
+                each for each in (self.path.parent, self.path) if each.exists() and not os.access(each, os.W_OK)
+            ]:
+                return f"this user may not write to {locked[0]}"
         return getattr(error, "strerror", None) or str(error)
 
     def _disk(self) -> dict[str, int]:

@@ -60,8 +60,16 @@ async def test_a_long_disk_fault_takes_bounded_memory_and_loses_no_counted_energ
         await until(lambda: daemon.must_start_over)
     monkeypatch.undo()
     async with lab.daemon() as daemon:
-        await lab.check_energies(daemon)
-    assert any(slot["estimated"] for slot in lab.seen.slots().values())
+        with daemon.live.ledger_changed.listen((changes := []).append):
+            await lab.check_energies(daemon)
+    assert changes and any(slot["estimated"] for slot in lab.seen.slots().values())
+
+
+async def test_a_folder_of_another_user_is_named_as_the_cause(lab, monkeypatch):
+    monkeypatch.setattr(store.os, "access", lambda *_: False)  # root may write anywhere
+    with unwritable(monkeypatch):
+        async with lab.daemon() as daemon:
+            assert f"may not write to {lab.state}" in daemon.live.alarms.active["storage"].message
 
 
 async def test_the_plants_alarms_work_without_a_ledger(lab, monkeypatch):

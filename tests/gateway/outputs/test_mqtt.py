@@ -1,8 +1,10 @@
+import asyncio
 import subprocess
 
 import pytest
 
 from drivers import InputError
+from gateway.outputs import mqtt as output
 from tests.support.certificates import self_signed
 from tests.support.gateway import FastTime, daemon_running, until, write_site
 from tests.support.programs import free_port, mosquitto, need
@@ -40,3 +42,23 @@ async def test_a_missing_certificate_names_the_line(broker, tmp_path):
     with pytest.raises(InputError, match=r"site.yaml, line \d+: .*nowhere.pem cannot be read"):
         async with daemon_with(tmp_path, broker | {"ca_file": "nowhere.pem"}):
             pass
+
+
+async def test_a_removal_that_the_broker_never_takes_is_given_up(tmp_path, monkeypatch):
+    monkeypatch.setattr(output, "_LONGEST_PAUSE", 0.01)
+    sessions = []
+
+    async def hang_up_on_it(reader, writer):
+        await reader.read(1000)
+        writer.write(b"\x20\x02\x00\x00")  # accepted
+        sessions.append(heard := bytearray())
+        while b"forbidden" not in heard and (data := await reader.read(65536)):
+            heard += data
+        writer.close()
+
+    server = await asyncio.start_server(hang_up_on_it, "127.0.0.1", port := free_port())
+    async with server, daemon_with(tmp_path, {"url": f"mqtt://127.0.0.1:{port}"}) as daemon:
+        daemon.live.retain("forbidden", "")
+        await until(lambda: any(b"forbidden" in heard for heard in sessions))
+        await until(lambda: not daemon._notes()["removals"] and b"/now" in sessions[-1])
+    assert len(sessions) > 2 and b"forbidden" not in sessions[-1]
