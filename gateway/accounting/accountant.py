@@ -51,6 +51,7 @@ class Accountant:
     ) -> None:
         """`state` may come from another version of the site file. `observe` sees each component's frames."""
         saved = checkpoint.load(state) if state else checkpoint.Checkpoint()
+        saved.rename({former: name for name, component in site.plant.items() for former in component.formerly})
         self._until = saved.until
         self._drafts = {saved.draft.start: saved.draft} if saved.draft else {}
         self._bridges = saved.bridges
@@ -74,7 +75,7 @@ class Accountant:
         return -math.inf if self._until is None else self._until
 
     def add(self, reading: Reading) -> None:
-        self._flows.add(reading, -math.inf if self._until is None else self._until)
+        self._flows.add(reading, self._horizon)
 
     def vote(self, scores: Iterable[float]) -> None:
         self._votes += scores

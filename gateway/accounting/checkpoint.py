@@ -2,14 +2,15 @@
 
 import json
 import zlib
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from drivers import Reading
 from gateway.accounting.counter import CounterState, Mark
 from gateway.accounting.flows import FlowState
 from gateway.accounting.gaps import Bridge
-from gateway.accounting.meter import Gap, MeterState
+from gateway.accounting.meter_state import Gap, MeterState
 from gateway.accounting.slots import Part, Slot
 
 
@@ -20,6 +21,21 @@ class Checkpoint:
     bridges: list[Bridge] = field(default_factory=list)  # of gaps in the open slot
     memory: dict[str, dict[str, float]] = field(default_factory=dict)  # of each component's recipe
     flows: FlowState = field(default_factory=FlowState)
+
+    def rename(self, names: Mapping[str, str]) -> None:
+        """Carry on under components' present names, which `names` gives for their former ones."""
+
+        def present(key: str) -> str:
+            name, dot, quantity = key.partition(".")
+            return names.get(name, name) + dot + quantity
+
+        def renamed(sums: dict[str, float]) -> dict[str, float]:
+            return {key if present(key) in sums else present(key): value for key, value in sums.items()}
+
+        for part in self.draft.parts if self.draft else ():
+            part.sums = renamed(part.sums)
+        self.bridges = [replace(bridge, sums=renamed(bridge.sums)) for bridge in self.bridges]
+        self.memory = {present(name): memory for name, memory in self.memory.items()}
 
 
 def _plain(value: Any) -> Any:

@@ -14,6 +14,7 @@ from typing import NamedTuple
 from drivers import Point
 
 _LEAST_CEILING = 30 / 3600  # a second: any meter may pass 30 kW without having shown that it can
+_BURST = 200  # kWh, in no less than an hour: a rise this small is a large plant at work, not another meter
 _HEADROOM = 3  # times the highest rate seen
 LAZIEST_UPDATE = 900  # seconds for which a device may hold back what it has counted
 _DAILY_RESET_IS_SURE = 3 * 3600
@@ -89,8 +90,8 @@ class Counter:
                 if advance:
                     state.floor = math.inf
                 return [self._accept(time, value, advance)]
-            if advance < 0 and value >= min(state.floor, state.value - min(2 * self.step, state.value / 1000)):
-                return [self._accept(time, state.value, 0.0)]  # a step back: count again once it is made up
+            if advance < 0 and self._stepped_back(value):
+                return [self._accept(time, state.value, 0.0)]  # count again once it is made up
         if len(state.held) > 2 and state.held[-2][1] == value:
             state.held.pop()
         state.held.append((time, value))
@@ -100,12 +101,25 @@ class Counter:
         """Settle what is held, since no further reading will come."""
         return self._judge(final=True) if self.state.held else []
 
+    def restart(self) -> list[Mark]:
+        """Believe a value that is held, since the meter's other counter has started anew. This one may never move."""
+        state = self.state
+        if len(state.held) < 2 or (value := state.held[0][1]) != state.held[-1][1]:
+            return []
+        state.former = (state.value, state.total)
+        return self._release(None) if value else self._release(0.0, seam=True)
+
     def shift(self, seconds: float) -> None:
         state = self.state
         if state.time is not None:
             state.time += seconds
             state.moved += seconds
             state.held = [(time + seconds, value) for time, value in state.held]
+
+    def _stepped_back(self, value: float) -> bool:
+        """Whether a fall is by the last digit, or takes back a surprising advance. A fall towards zero is neither."""
+        state = self.state
+        return value >= min(max(state.floor, state.value / 2), state.value - min(2 * self.step, state.value / 1000))
 
     def _slack(self, value: float) -> float:
         state = self.state
@@ -136,18 +150,25 @@ class Counter:
         most = self._most(ceiling, state.time, state.moved, first)
         if len(held) < 2 and not final:
             return []
-        if (
-            state.former
-            and advance > 0
-            and 0 <= (rest := first[1] - state.former[0]) <= most + state.total - state.former[1]
-        ):
-            across = max(0.0, rest - (state.total - state.former[1]))
+        if (across := self._recalled(first[1], most)) is not None:
             state.former = None
             return self._release(across, seam=True)
         if 0 <= advance <= most:
             state.floor = state.value
             return self._release(advance)
         return self._new_track(most, max([state.rate, *rates]), final)
+
+    def _recalled(self, value: float, most: float) -> float | None:
+        """What is still uncounted, if the counter has leapt back up to the track that it fell from."""
+        state = self.state
+        if not state.former or not state.value < state.former[0] <= value:
+            return None
+        left_at, total_then = state.former
+        just_restarted = state.value < left_at / 20 and not self._point.daily
+        if value - state.value <= most and not just_restarted:
+            return None  # it has merely counted past that figure
+        uncounted = value - left_at - (state.total - total_then)
+        return max(0.0, uncounted) if uncounted <= most else None
 
     def _most(self, ceiling: float, since: float, moved: float, sample: Sample) -> float:
         time, value = sample
@@ -163,6 +184,8 @@ class Counter:
         # A sleeping device can show one wrong value for hours, so only a value that counts on is believed.
         if last_value == value or (len(held) < 3 and not final):
             return []
+        if not fell and value - state.value <= _BURST * min(1.0, (time - state.time) / 3600):
+            return self._release(value - state.value)
         if fell and point.rollover and 0 <= (across := point.rollover - state.value + value) <= most:
             return self._release(across)
         usual = self._usual(rate, time - state.time, value)

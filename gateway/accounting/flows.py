@@ -5,12 +5,13 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 
 from drivers import Reading
-from gateway.accounting.columns import NAN, Column, Frame
+from gateway.accounting.columns import Column, Frame
 from gateway.accounting.components import DIRECTIONS, INPUT_ROLES
 from gateway.accounting.counter import Counter, CounterState
 from gateway.accounting.gaps import Bridge, term_key
 from gateway.accounting.heat import FluidProperties
-from gateway.accounting.meter import Gap, Meter, MeterState
+from gateway.accounting.meter import Meter
+from gateway.accounting.meter_state import Gap, MeterState
 from gateway.accounting.sampler import Measured, Sampler, per_hour
 from gateway.accounting.trace import Trace, boundaries
 from gateway.site import Site
@@ -145,7 +146,7 @@ class Flows:
                 {f"{name}.{directions[tap.factor < 0]}": forward + reverse} if directions and len(source) == 1 else {}
             )
         sums = {key: forward - reverse}
-        cooling = self._cooling(name)
+        cooling = self._cooling(name, gap.found)
         if role == "heat" and cooling is not None:
             if reverse and cooling != cooling:
                 return {}
@@ -159,13 +160,12 @@ class Flows:
             sums |= {f"{name}.{directions[0]}": forward, f"{name}.{directions[1]}": reverse}
         return sums if len(source) == 1 else {term_key(key, index, len(source)): sums[key]}
 
-    def _cooling(self, name: str) -> float | None:
+    def _cooling(self, name: str, time: float) -> float | None:
         """The mode at the end of a gap, which stands for all of it. None where the component has no modes."""
         source: Source = self._site.sources[name].get("cooling", ())
         if not source:
             return 1.0 if getattr(self._site.plant[name], "cold", None) == REVERSE else None
-        rows = [(self.traces[tap.device].rows, tap) for tap in taps(source)]
-        return sum(each[-1].values.get(tap.point or "", NAN) * tap.factor if each else NAN for each, tap in rows)
+        return sum(self.traces[tap.device].value_near(tap.point or "", time) * tap.factor for tap in taps(source))
 
     def forget(self, until: float) -> None:
         for each in self._timed():

@@ -1,6 +1,6 @@
 """Books what a counter advanced during a gap into the slots of that gap, as estimated."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from dataclasses import dataclass
 
 from gateway.accounting.slots import SLOT, Part, Slot, slot_start
@@ -79,13 +79,18 @@ def _join_terms(part: Part, term: str) -> None:
         part.estimated = part.estimated.difference(terms) | {key}
 
 
-def fill_from(slot: Slot, other: Slot) -> bool:
-    """Give a slot what it lacks of another record of the same time. Returns whether it changed."""
+def fill_from(slot: Slot, other: Slot, apart: Container[str] = ()) -> bool:
+    """Give a slot what it lacks of another record of the same time. Returns whether it changed.
+
+    A slot does not say which of its seconds it knows. The two are taken to know the same ones, except of the keys
+    that are `apart`, which they know from opposite ends.
+    """
     changed = False
     own, theirs = slot.summary(), other.summary()
     has_electricity = any(key.endswith(".electricity") and key in theirs for key in own)
     for key, known in theirs.items():
-        lacking = known.seconds - (own[key].seconds if key in own else 0.0)
+        had = own[key].seconds if key in own else 0.0
+        lacking = min(known.seconds, SLOT - had) if key in apart else known.seconds - had
         # The other record's split is of its own meters, so it only fits where the slot has none of those.
         if lacking > 1 and not (key.startswith("site.") and key != "site.t_ambient" and has_electricity):
             exact = key not in own and not known.estimated

@@ -86,6 +86,16 @@ class Trace:
             return [values[left] + 0 * values[right] for left, right, _ in self._found()]
         return [(value := values[left]) + (values[right] - value) * share for left, right, share in self._found()]
 
+    def value_near(self, point: str, time: float) -> float:
+        """The value that held at this time, or else the first one after it."""
+        if not self.rows:
+            return NAN
+        after = bisect_right(self.rows, time, key=_time)
+        row = self.rows[max(0, after - 1)]
+        if time - row.time > GAP_STEPS * row.step and after < len(self.rows):
+            row = self.rows[after]
+        return row.values.get(point, NAN)
+
     def long_steps(self) -> Column | None:
         """The step of the rows at each node, if any is longer than a slot. Rows for every change count as short."""
         if all(not SLOT + 1 < step < inf for step in set(map(_step, self.rows))):

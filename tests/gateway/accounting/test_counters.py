@@ -6,6 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from gateway.accounting.accountant import Accountant
+from gateway.storage.ledger import Ledger
 from tests.support.books import HOUR, METER, TWO_WAY, Books, make_site, series
 
 LOAD = {"x": {"type": "load", "electricity": "m"}}
@@ -167,3 +169,82 @@ def test_a_gap_in_one_meter_of_a_list_loses_neither(live):
 def test_gas_by_volume_is_booked_by_its_heating_value():
     site = make_site({"m": {"volume": "m3"}}, {"x": {"type": "boiler", "fuel": "m", "heating_value": "10.5 kWh/m3"}})
     assert Books(site, series("m", 60, volume=display(880.12, each=0.02)))["x.fuel"] == pytest.approx(1.2 * 10.5)
+
+
+@pytest.mark.parametrize("live", [False, True])
+@pytest.mark.parametrize("with_power", [False, True])
+def test_a_replaced_two_way_meter_counts_on_though_its_reverse_counter_stands(with_power, live):
+    values = {"energy": display(1234.56, 29) + display(7.77, 90), "energy_reverse": [55.55] * 30 + [0] * 91}
+    points = dict.fromkeys(values, "kWh") | ({"power": "W"} if with_power else {})
+    readings = series("m", 60, **values, **({"power": [3000] * 121} if with_power else {}))
+    result = Books(make_site({"m": points}, LOAD), readings[:60], readings[90:], advance_at=range(200) if live else ())
+    assert result["x.electricity"] == pytest.approx(6.0 if with_power else 5.95)
+
+
+def test_daily_import_and_export_counters_are_counted_once():
+    bought = [1.5 * hour for hour in range(1, 25)]
+    sold = [0] * 12 + [0.25 * hour for hour in range(1, 13)]
+    site = make_site({"m": {"energy": "kWh", "energy_reverse": "kWh"}}, LOAD)
+    result = Books(site, series("m", HOUR, energy=[0, *bought * 3], energy_reverse=[0, *sold * 3]))
+    assert result["x.electricity"] == pytest.approx(3 * (36 - 3))
+
+
+def test_an_old_meter_s_total_does_not_come_back_in_a_later_gap():
+    energy = display(1234.56, 29) + display(1834.56, 30)
+    later = series("m", 60, 49 * HOUR, energy=display(2336.06, 10))
+    result = Books(make_site({"m": {"energy": "kWh"}}, LOAD), series("m", 60, energy=energy), later)
+    assert result["x.electricity"] == pytest.approx(1.45 + 1.5 + 500 + 0.5)
+
+
+@pytest.mark.parametrize("daily", [False, True])
+def test_a_daily_counter_that_leaps_past_yesterday_s_total_loses_nothing(daily):
+    dull = [0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0, 1.1, 1.2]
+    bright = [0.1, 0.2, 0.3, 0.4, 0.5, 4.5, 8.5, 12.5]
+    site = make_site({"m": {"energy": {"unit": "kWh", "daily": daily}}}, LOAD)
+    assert Books(site, series("m", HOUR, energy=[0, *dull, *bright]))["x.electricity"] == pytest.approx(13.7)
+
+
+def test_a_daily_counter_that_moves_once_a_day_is_counted_every_day():
+    energy = [value for total in (5.1, 4.2, 6.3) for value in [0] * 6 + [total] * 18]
+    site = make_site({"m": {"energy": {"unit": "kWh", "daily": True}}}, LOAD)
+    assert Books(site, series("m", HOUR, energy=energy))["x.electricity"] == pytest.approx(15.6)
+
+
+def test_a_large_boiler_s_first_full_hour_is_not_a_replaced_meter():
+    energy = [500.1, 500.1, 501.1, 561.1, 562.1, 563.1, 563.1]
+    result = Books(make_site({"m": {"energy": "kWh"}}, LOAD), series("m", HOUR, energy=energy))
+    assert (result["x.electricity"], result.events) == (pytest.approx(63), [])
+
+
+@pytest.mark.parametrize("live", [False, True])
+def test_a_gap_takes_the_mode_at_its_own_end(live):
+    unit = {"type": "heat_pump", "source": "air", "heat": "m", "cold": "reverse", "cooling": "mode.on"}
+    site = make_site({"m": {"energy": "kWh", "energy_reverse": "kWh"}, "mode": {"on": "1"}}, {"x": unit})
+    meter = series("m", 60, energy=[90.01] * 121, energy_reverse=display(10.01, 60) + [13.01] * 60)
+    mode = series("mode", 60, on=[1] * 70 + [0] * 51)
+    result = Books(site, meter[:10], meter[50:], mode, advance_at=range(300) if live else ())
+    assert (result["x.cold"], result["x.heat"]) == pytest.approx((3, 0))
+
+
+def test_a_component_renamed_during_an_outage_keeps_its_open_slot():
+    readings = series("m", 60, power=[3000] * 61, energy=display(100.01))
+    result = Books(make_site({"m": METER}, LOAD), readings[:8], advance_at=range(8), finish=False)
+    site = make_site({"m": METER}, {"y": {**LOAD["x"], "formerly": ["x"]}})
+    result.ledger = Ledger(result.ledger.connection, site)
+    result.accountant = Accountant(site, result.accountant.state())
+    for reading in readings[30:]:
+        result.accountant.add(reading)
+    result.take(result.accountant.finish())
+    assert (result["y.electricity"], result["site.demand"]) == pytest.approx((3, 3))
+
+
+@pytest.mark.parametrize("live", [False, True])
+@pytest.mark.parametrize("spike", [-5e6, 5e6])
+def test_a_spike_of_power_that_the_counters_deny_stays_out_of_the_split(spike, live):
+    plant = {"pv": {"type": "pv", "electricity": "a"}, "x": {"type": "grid", "electricity": "m"}}
+    power = overwritten([-1200] * 61, 20, [spike])
+    grid = series("m", 60, power=power, energy=[100.001] * 61, energy_reverse=display(50.001, each=0.02))
+    site = make_site({"a": {"power": "W"}, "m": TWO_WAY}, plant)
+    result = Books(site, series("a", 60, power=[3000] * 61), grid, advance_at=range(200) if live else ())
+    booked = [result[key] for key in ("site.demand", "site.pv_exported", "site.grid_import", "x.imported")]
+    assert booked == pytest.approx([1.8, 1.2, 0, 0], abs=0.0021)
