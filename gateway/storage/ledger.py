@@ -5,7 +5,7 @@ caller's transaction.
 """
 
 import sqlite3
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import closing, contextmanager
 from pathlib import Path
 
@@ -22,6 +22,19 @@ from gateway.storage.packing import Packer
 
 _DAYS_AT_ONCE = 40  # cached again in one commit, after a change of tariff or time zone
 _STALE = ""
+
+
+def _meeting(start: int, own: Mapping[int, Slot], other: Mapping[int, Slot]) -> set[str]:
+    """The keys of which one record ends in this slot and the other begins."""
+
+    def keys(record: Mapping[int, Slot], at: int) -> set[str]:
+        return {key for part in record[at].parts for key in part.sums} if at in record else set()
+
+    if sum(part.seconds for part in other[start].parts) > SLOT - 1:
+        return set()
+    own_before, own_after = keys(own, start - SLOT), keys(own, start + SLOT)
+    before, after = keys(other, start - SLOT), keys(other, start + SLOT)
+    return ((own_before & after) - own_after - before) | ((own_after & before) - own_before - after)
 
 
 class Ledger:
@@ -51,15 +64,16 @@ class Ledger:
 
     def complete(self, slots: list[Slot]) -> list[Slot]:
         """Store what the ledger lacks of these slots, which come from another record of the same time."""
-        stored = self._stored([slot.start for slot in slots])
+        stored = self._stored([slot.start + offset for slot in slots for offset in (-SLOT, 0, SLOT)])
         live = self.open_slot()
+        theirs = {slot.start: slot for slot in slots}
         changed = []
         for slot in slots:
             if live and slot.start == live.start:
                 continue
             if slot.start not in stored:
                 changed.append(slot)
-            elif fill_from(own := stored[slot.start], slot):
+            elif fill_from(own := stored[slot.start], slot, _meeting(slot.start, stored, theirs)):
                 self._balance.settle(own)
                 changed.append(own)
         return self._write(changed)

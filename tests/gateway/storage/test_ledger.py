@@ -3,6 +3,7 @@ import sqlite3
 import pytest
 
 from gateway.accounting.slots import Part, Slot
+from gateway.storage.database import connect
 from gateway.storage.ledger import Ledger
 from gateway.storage.windows import Windows
 from tests.support.books import HOUR, METER, POWER, T0, Books, make_site, series
@@ -85,3 +86,16 @@ def test_a_damaged_slot_is_an_error_and_never_a_number():
     ledger.connection.execute("UPDATE slots SET parts = ?", (blob[:20] + bytes([blob[20] ^ 4]) + blob[21:],))
     with pytest.raises(sqlite3.DatabaseError, match="malformed"):
         ledger.totals(T0, T0 + HOUR)
+
+
+@pytest.mark.parametrize("order", [1, -1], ids=["in order", "later file first"])
+@pytest.mark.parametrize(("resumes", "kwh"), [(62, 12.0), (67, 12.0), (70, 11.7)])
+def test_two_files_that_meet_inside_a_slot_both_count(order, resumes, kwh):
+    site = make_site({"m": {"power": "W"}}, {"x": {"type": "load", "electricity": "m"}})
+    readings = series("m", 60, power=[6000] * 121)
+    files = [Books(site, rows).ledger for rows in (readings[:68], readings[resumes:])[::order]]
+    ledger = Ledger(connect(None), site)
+    for file in files * 2:
+        ledger.complete(list(file.slots(T0, T0 + DAY)))
+    known = ledger.totals(T0, T0 + DAY).over(("x.electricity", "site.demand"))
+    assert list(known.sums.values()) == pytest.approx([kwh, kwh])
