@@ -9,7 +9,7 @@ from typing import Any, NotRequired, TypedDict
 from gateway.accounting.slots import Totals
 from gateway.indicators.declaration import MONEY, Declaration
 from gateway.indicators.declared import GROUPS
-from gateway.indicators.electricity import SPLIT, why_unsplit
+from gateway.indicators.electricity import why_missing
 from gateway.indicators.formulas import NEVER, Formula, Lifetime, Total, spans_a_year
 from gateway.indicators.names import check_targets
 from gateway.indicators.plant import Plant
@@ -21,7 +21,6 @@ from gateway.site.load import Site
 
 # Six decimals for every value rather than so many digits of each, so that rounded parts still add up.
 _PRECISION = 1e6
-_SPLIT_KEYS = frozenset(f"site.{quantity}" for quantity in SPLIT)
 
 
 class Figure(TypedDict):
@@ -180,9 +179,7 @@ def _why_no_data(formula: Formula, totals: Totals) -> str:
     missing = [key for key in formula.keys if not totals.over((key,)).seconds]
     if not missing:
         return "its inputs were never known at the same time" if formula.keys else "no data"
-    if _SPLIT_KEYS.issuperset(missing) and (reason := why_unsplit(totals)):
-        return reason
     amount, tariff = unpriced(missing[0])
     if tariff and totals.over((amount,)).seconds:
         return f"the {tariff} price is not known: it begins later, or changes within the time of a totals file"
-    return f"no data for {describe_key(amount)}"
+    return why_missing(amount, totals) or f"no data for {describe_key(amount)}"

@@ -1,10 +1,11 @@
 """The site's electricity as sums: where it came from and where it went."""
 
 from collections.abc import Iterable
+from functools import cache
 
 from gateway.accounting.slots import Totals
 from gateway.indicators.plant import Member, Plant
-from gateway.indicators.sums import ZERO, Sum, added, lacking, measured
+from gateway.indicators.sums import ZERO, Caveat, Sum, added, lacking, measured
 from gateway.site.components import Component
 
 SOURCES = ("pv", "battery", "grid")
@@ -12,9 +13,10 @@ CONSUMERS = ("system", "household")
 BY_CONSUMER = tuple(f"{source}_to_{consumer}" for source in SOURCES for consumer in CONSUMERS)
 TO_DEMAND = {"pv": "pv_self_consumed", "battery": "battery_to_demand", "grid": "grid_to_demand"}
 ELSEWHERE = ("pv_to_battery", "pv_exported", "battery_to_grid", "grid_to_battery")
-SPLIT = (*TO_DEMAND.values(), *ELSEWHERE, *BY_CONSUMER)
 
-_FROM_SPLIT = (*SPLIT, "grid_import")
+_FROM_SPLIT = (*TO_DEMAND.values(), *ELSEWHERE, *BY_CONSUMER, "grid_import")
+_WITH_HOUSEHOLD = ("demand", "demand_household")
+_DIRECTIONS = ("imported", "exported", "charged", "discharged")
 _ANY_METER = "a `grid` or a `load` with `electricity`"
 _GRID_CHARGE_LIMIT = 0.05
 
@@ -31,8 +33,24 @@ def site_sum(plant: Plant, quantity: str) -> Sum:
         return ZERO
     if plant.has(quantity) and (plant.stated or not _left_out(plant, quantity)):
         found = measured(f"site.{quantity}")
-        return found.noting(_coarse) if quantity in _FROM_SPLIT and plant.pv_fields else found
+        if quantity in _FROM_SPLIT and plant.pv_fields:
+            found = found.noting(_coarse)
+        from_balance = quantity in _WITH_HOUSEHOLD and plant.has_household and not _any_metered(plant.loads_of("site"))
+        if not plant.stated and (quantity.startswith("pv_") or from_balance):
+            found = _noting_unmetered_fields(plant, found)
+        return found
     return lacking(*_missing_meters(plant, quantity))
+
+
+def _noting_unmetered_fields(plant: Plant, amount: Sum) -> Sum:
+    """Not lacking: a field may be listed only for its history."""
+    names = tuple(field.name for field in plant.pv_fields if not field.has("electricity"))
+    return amount.noting(_without(names)) if 0 < len(names) < len(plant.pv_fields) else amount
+
+
+@cache  # so that sums made from several of these give the remark once
+def _without(names: tuple[str, ...]) -> Caveat:
+    return lambda _: f"leaves out the electricity of {', '.join(names)}, which is not metered"
 
 
 def _unmetered(members: Iterable[Member[Component]]) -> list[str]:
@@ -50,7 +68,16 @@ def _left_out(plant: Plant, quantity: str) -> list[str]:
     if quantity != "demand_system" and plant.has_household and not _any_metered(whole):
         parts = plant.loads_of("household")
         missing += _unmetered(parts or whole)
+    elif quantity in _WITH_HOUSEHOLD and plant.has_household:
+        missing += _outside_balance(plant)
     return missing
+
+
+def _outside_balance(plant: Plant) -> list[str]:
+    """The meters without which the grid's does not give the demand, where no load gives it either."""
+    if _any_metered(plant.loads_of("site", "household")):
+        return []
+    return [name for each in (plant.pv_fields, plant.batteries) if not _any_metered(each) for name in _unmetered(each)]
 
 
 def _is_system(plant: Plant, quantity: str) -> bool:
@@ -93,8 +120,16 @@ def _grid_charged(totals: Totals) -> str | None:
     return None
 
 
-def why_unsplit(totals: Totals) -> str | None:
-    if any(totals.over((key,)).sums[key] > 0 for key in ("site.pv_unsplit", "site.demand_unsplit")):
+def why_missing(key: str, totals: Totals) -> str | None:
+    """For a sum that is missing although its meters gave something."""
+    name, _, quantity = key.partition(".")
+    if quantity in _DIRECTIONS and totals.over((f"{name}.electricity",)).seconds:
+        return f"daily rows and counter readings give only the net electricity of {name}, not each direction"
+    if name != "site" or quantity not in _FROM_SPLIT:
+        return None
+    if not totals.over(("site.pv_production", "site.demand")).seconds:  # a meter was silent
+        return None
+    if any(totals.over((each,)).sums[each] > 0 for each in ("site.pv_unsplit", "site.demand_unsplit")):
         return "daily rows and counter readings do not tell how much PV was used when it was made"
     return None
 

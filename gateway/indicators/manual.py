@@ -30,7 +30,8 @@ covers factors, prices, baselines and targets.
 - A ratio or a saving is taken over the time in which all its inputs were known.
 - A total counts all that is known of each term, and has the coverage of the term that is known least. It is `null`
   if a term is not known at all.
-- An indicator that needs a meter which the site does not have is left out.
+- An indicator that needs a meter which the site does not have is left out. Where only some PV fields have one,
+  the site's figures count those, and name the others in `reason`.
 - An efficiency needs 20 W/m2 for an hour, or as much light over a longer period.
 - `cop` is given for electric heat pumps only. Heat over the electricity of a gas-driven one says nothing.
 - `renewable_energy_ratio` is net of export, so it passes 100 % where more is fed in than bought, and says so.

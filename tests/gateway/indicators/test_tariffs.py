@@ -92,7 +92,7 @@ def test_a_dated_tariff_that_never_changes_gives_every_figure_of_a_flat_one(base
               investment: {{capex: 9000, discount_rate: 0.02, shares: {{cooling: 0.1, electricity: 0.2}}}}
         """)
         keys = "boiler.fuel boiler.electricity rooms.heat rooms.cold mains.electricity mains.exported site.t_ambient"
-        keys += " site.grid_import site.grid_to_system site.demand_household site.pv_to_household"
+        keys += " site.grid_import site.grid_to_system site.demand_household site.pv_to_household roof.electricity"
         sums = {key: float(n) for n, key in enumerate(keys.split(), 1)}
         totals = Totals(1_780_272_000, 1_780_272_000 + 8760 * 3600)
         totals.add_slot(Slot(totals.start, [Part(totals.seconds, sums)]), weigher(site))
