@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from drivers import Reading
 from gateway.accounting import checkpoint
@@ -12,7 +12,7 @@ from gateway.accounting.components import recipe_for
 from gateway.accounting.flows import Flows
 from gateway.accounting.gaps import Bridge, fill
 from gateway.accounting.integration import integrate, node_hours
-from gateway.accounting.slots import Part, Slot, Totals, slot_start
+from gateway.accounting.slots import SLOT, Part, Slot, Totals, slot_start
 from gateway.site import Site
 
 VOTE_KEYS = ("site.votes", "site.vote_score")
@@ -53,6 +53,7 @@ class Accountant:
         saved = checkpoint.load(state) if state else checkpoint.Checkpoint()
         saved.rename({former: name for name, component in site.plant.items() for former in component.formerly})
         self._until = saved.until
+        self._reached = saved.reached
         self._drafts = {saved.draft.start: saved.draft} if saved.draft else {}
         self._bridges = saved.bridges
         self._memory = {name: saved.memory.get(name, {}) for name in site.sources}
@@ -92,7 +93,7 @@ class Accountant:
         rows = [trace.rows[-1] for trace in self._flows.traces.values() if trace.rows]
         if rows:
             self._account(max(row.span[1] if row.span else row.time for row in rows))
-        self._bridges += self._flows.bridges(math.inf)
+        self._take_bridges(math.inf)
         return self._close(math.inf)
 
     def open_slot(self) -> Slot | None:
@@ -114,7 +115,7 @@ class Accountant:
         self._flows.read_meters(self._horizon)
         draft = next(iter(self._drafts.values()), None)
         return checkpoint.dump(
-            checkpoint.Checkpoint(self._until, draft, self._bridges, self._memory, self._flows.state())
+            checkpoint.Checkpoint(self._until, draft, self._bridges, self._memory, self._flows.state(), self._reached)
         )
 
     def shift(self, seconds: float) -> None:
@@ -124,6 +125,8 @@ class Accountant:
         if self._until is not None:
             if slot_start(self._until + seconds) != slot_start(self._until):
                 self._changes = self._close(math.inf)
+            if seconds < 0:
+                self._reached = max(self._reached, slot_start(self._until) + SLOT)
             self._until += seconds
 
     def _report(self, point: str, time: float, message: str) -> None:
@@ -140,13 +143,16 @@ class Accountant:
             edges = sorted({start, until, *known})
             self._integrate(edges[edges.index(start) : edges.index(until) + 1])
             self._until = until
-        self._bridges += self._flows.bridges(self._until)
+        self._take_bridges(self._until)
         if self._votes:
             votes, self._votes = self._votes, []
             self._draft(slot_start(self._until)).add(
                 Part(0, dict(zip(VOTE_KEYS, (len(votes), sum(votes)), strict=True)))
             )
         self._flows.forget(self._until)
+
+    def _take_bridges(self, until: float) -> None:
+        self._bridges += [replace(each, again=each.start < self._reached) for each in self._flows.bridges(until)]
 
     def _integrate(self, edges: Sequence[float]) -> None:
         hours = node_hours(edges)

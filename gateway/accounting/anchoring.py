@@ -57,6 +57,7 @@ class Anchoring:
             return False
         moved = marks[0].total + marks[1].total - state.anchor[0].total - state.anchor[1].total
         if moved:
+            state.denied = 0.0
             state.lazy = state.still and moved > 3 * self._step()
         state.still = not moved
         return state.still and state.lazy and not state.holes and marks[0].time - state.anchor[0].time < LAZIEST_UPDATE
@@ -88,6 +89,7 @@ class Anchoring:
             correction = correction if two_way else max(correction, -latest)
             if abs(correction) > 1e-12:
                 state.drift += correction
+                state.denied += abs(correction)
                 seconds = marks[0].time - before
                 counted = marks[0].total - old[0].total + marks[1].total - old[1].total + step
                 absurd = positive + negative > max(_SPIKE_FACTOR * counted, _SPIKE_RATE * seconds)

@@ -67,7 +67,9 @@ class Balance:
             self.demand = self.system or (None if loads("household") else loads("site") or None)
             self.system = self.demand
         else:
-            self.demand = whole or _added(self.system, loads("household")) or None
+            # Behind a grid meter there is more than the system, so its parts alone are not the demand.
+            parts = _added(self.system, loads("household")) if loads("household") or not self.grid else None
+            self.demand = whole or parts or None
         self.splits = not (self.pv is None or self.battery is None or self.demand is None)
         self._priority = site.settings.site.priority
         self._divides = bool(self.system) and self.system != self.demand

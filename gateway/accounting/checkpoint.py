@@ -21,6 +21,7 @@ class Checkpoint:
     bridges: list[Bridge] = field(default_factory=list)  # of gaps in the open slot
     memory: dict[str, dict[str, float]] = field(default_factory=dict)  # of each component's recipe
     flows: FlowState = field(default_factory=FlowState)
+    reached: float = 0.0  # the latest time from which the clock was set back
 
     def rename(self, names: Mapping[str, str]) -> None:
         """Carry on under components' present names, which `names` gives for their former ones."""
@@ -58,7 +59,7 @@ def load(data: bytes) -> Checkpoint:
         {key: CounterState(**counter) for key, counter in flows["counters"].items()},
     )
     bridges = [Bridge(**bridge) for bridge in saved["bridges"]]
-    return Checkpoint(saved["until"], draft, bridges, saved["memory"], state)
+    return Checkpoint(saved["until"], draft, bridges, saved["memory"], state, saved["reached"])
 
 
 def _meter(saved: dict[str, Any]) -> MeterState:

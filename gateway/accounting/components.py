@@ -143,7 +143,8 @@ def _starts(running: Column, frame: Frame) -> Column:
 def _two_way(names: tuple[str, str], apart: bool, feeds_in: bool, frame: Frame) -> Sums:
     """A counter's correction goes to the direction in which the power was flowing.
 
-    A daily row's net flow tells neither direction, unless the source has them `apart` or nothing `feeds_in`.
+    In long rows the directions cancel, so a source that has them `apart` is not netted there. A daily row's net flow
+    tells neither direction, unless nothing `feeds_in`.
     """
     sums = _as_measured(frame)
     if "electricity" in frame.values:
@@ -155,8 +156,11 @@ def _two_way(names: tuple[str, str], apart: bool, feeds_in: bool, frame: Frame) 
         if PHASE_ROLES[0] in frame.values:
             forward = total([forward, crossing(frame)])
         if (steps := frame.steps.get("electricity")) and (apart or feeds_in):
-            daily = total([positive(term) for term in frame.terms["electricity"]]) if apart else [NAN] * len(net)
-            forward = [b if step > HALF_A_DAY else a for a, b, step in zip(forward, daily, steps, strict=True)]
+            if apart:
+                own = total([positive(term) for term in frame.terms["electricity"]])
+                forward = [b if step > SLOT + 1 else a for a, b, step in zip(forward, own, steps, strict=True)]
+            else:
+                forward = unless_longer(forward, steps, HALF_A_DAY)
         sums.watts[names[0]] = forward
         sums.watts[names[1]] = difference(forward, net)
     return sums

@@ -66,7 +66,7 @@ class Counter:
     def __init__(self, point: Point, state: CounterState, report: Callable[[float, str], None]) -> None:
         self.state = state
         self._point = point
-        self._report = report
+        self.report = report
 
     @property
     def step(self) -> float:
@@ -153,7 +153,7 @@ class Counter:
         if (across := self._recalled(first[1], most)) is not None:
             state.former = None
             return self._release(across, seam=True)
-        if 0 <= advance <= most:
+        if 0 <= advance <= most + state.peak * LAZIEST_UPDATE:  # the value before may be older than its stamp
             state.floor = state.value
             return self._release(advance)
         return self._new_track(most, max([state.rate, *rates]), final)
@@ -195,9 +195,9 @@ class Counter:
         state.former = (state.value, state.total)
         if fell and value <= (most if point.daily else self._usual(rate, held[1][0] - time, value)):
             if not point.daily:
-                self._report(time, f"restarted from zero at {state.value:.10g}")
+                self.report(time, f"restarted from zero at {state.value:.10g}")
             return self._release(value, seam=True)
-        self._report(time, f"went from {state.value:.10g} to {value:.10g}; taken as a replaced meter")
+        self.report(time, f"went from {state.value:.10g} to {value:.10g}; taken as a replaced meter")
         state.step, state.step_mj = 100.0, 1000.0
         return self._release(None)
 

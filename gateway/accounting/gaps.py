@@ -15,6 +15,7 @@ class Bridge:
     start: float
     end: float
     sums: dict[str, float]
+    again: bool = False  # the clock was set back into this time, so its slots may be full already
 
     def slots(self) -> Iterator[int]:
         return (start for start in range(slot_start(self.start), slot_start(self.end) + 1, SLOT) if start < self.end)
@@ -22,7 +23,7 @@ class Bridge:
     def within(self, start: float, end: float) -> "Bridge":
         start, end = max(self.start, start), min(self.end, end)
         share = (end - start) / (self.end - self.start)
-        return Bridge(start, end, {key: amount * share for key, amount in self.sums.items()})
+        return Bridge(start, end, {key: amount * share for key, amount in self.sums.items()}, self.again)
 
 
 def term_key(key: str, index: int, count: int) -> str:
@@ -34,16 +35,16 @@ def fill(slot: Slot, bridge: Bridge) -> bool:
     """Returns whether the slot changed. Time in which the slot already knows the flow is left alone."""
     seconds = min(bridge.end, slot.end) - max(bridge.start, slot.start)
     rates = {key: amount / (bridge.end - bridge.start) for key, amount in bridge.sums.items()}
-    return spread(slot, rates, seconds, estimated=True)
+    return spread(slot, rates, seconds, estimated=True, overfill=bridge.again)
 
 
-def spread(slot: Slot, rates: Mapping[str, float], seconds: float, estimated: bool) -> bool:
+def spread(slot: Slot, rates: Mapping[str, float], seconds: float, estimated: bool, overfill: bool = False) -> bool:
     """Give amounts a second to as much of the time that lacks the first of them."""
     first = next(iter(rates))
     whole = first.partition("#")[0]
     lacking = [part for part in slot.parts if part.seconds and first not in part.sums and whole not in part.sums]
     booked = sum(part.seconds for part in lacking)
-    blank = SLOT - sum(part.seconds for part in slot.parts)
+    blank = seconds if overfill else SLOT - sum(part.seconds for part in slot.parts)
     share = min(1.0, seconds / booked) if booked else 0.0
     gaining = [_cut(part, share) for part in lacking]
     if (rest := min(seconds - booked, blank)) > _NEGLIGIBLE:

@@ -12,6 +12,7 @@ from gateway.accounting.slots import SLOT
 from gateway.accounting.trace import GAP_STEPS
 
 _COARSE_QUANTUM = 10 / 3600  # a counter that ticks in steps of more than 10 kW tells nothing about the moment
+_WORTH_TELLING = 1.0  # kWh
 
 
 class Meter:
@@ -62,7 +63,10 @@ class Meter:
             if (marks := self._agreed()) and marks[-1][0].time == row.time and not self._anchoring.lags(marks[-1]):
                 # A correction may take back what this slot has gained since the anchor, so no slot turns negative.
                 in_slot = min(state.positive, max(0.0, rate) * (row.time % SLOT or SLOT) / self._per_second / 2)
+                denied = state.denied
                 self._anchoring.hold_to(marks[-1], before, max(latest, in_slot) if state.lazy else latest, guess)
+                if state.still and denied < _WORTH_TELLING <= state.denied:
+                    self.counters[0][1].report(row.time, "stands although its meter shows power; nothing is booked")
         else:
             self._follow(accounted_until)
 

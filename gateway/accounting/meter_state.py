@@ -43,6 +43,7 @@ class MeterState:
     drift: float = 0.0  # what is booked less what is counted, with its least and greatest value so far
     low: float = 0.0
     high: float = 0.0
+    denied: float = 0.0  # of the power's integral, since the counters last moved
     stretches: list[Stretch] = field(default_factory=list)  # corrections to the power, or the rate where it has none
     gaps: list[Gap] = field(default_factory=list)
 

@@ -181,8 +181,8 @@ class Ledger:
 
 @contextmanager
 def reading(state_dir: Path, site: Site) -> Iterator[Ledger]:
-    """The ledger as of its last commit, read-only; the daemon may be running."""
-    path = state_dir / FILE_NAME
+    """The ledger as of its last commit, read-only; the daemon may be running. A backup file will do too."""
+    path = state_dir if state_dir.is_file() else state_dir / FILE_NAME
     if not path.exists():
         raise SunledgerError(f"there is no ledger in {state_dir}; name the daemon's state folder with --state-dir")
     try:

@@ -95,6 +95,14 @@ def test_import_and_export_do_not_cancel_in_daily_rows(source, imported, exporte
     assert (list(known.sums.values()) if known.seconds else [None, None]) == pytest.approx([imported, exported])
 
 
+def test_the_grids_own_directions_do_not_cancel_in_hourly_rows():
+    site = make_site(
+        {"m": {"bought": "W", "sold": "W"}}, {"x": {"type": "grid", "electricity": ["m.bought", "-m.sold"]}}
+    )
+    books = Books(site, series("m", HOUR, means=True, bought=[1000], sold=[3000]))
+    assert (books["x.imported"], books["x.exported"]) == pytest.approx((1, 3))
+
+
 @pytest.mark.parametrize(("mode", "heat", "cold"), [(0, 6, 0), (1, 8, 2)])
 def test_reverse_flow_in_a_gap_is_never_both(mode, heat, cold):
     unit = {"type": "heat_pump", "heat": "m", "cold": "reverse", "cooling": "m.mode"}

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from gateway.accounting.accountant import Accountant
 from gateway.storage.ledger import Ledger
-from tests.support.books import HOUR, METER, TWO_WAY, Books, make_site, series
+from tests.support.books import HOUR, METER, T0, TWO_WAY, Books, make_site, series
 
 LOAD = {"x": {"type": "load", "electricity": "m"}}
 
@@ -85,6 +85,33 @@ def test_a_daily_counter_that_rests_at_zero_overnight_is_counted_once():
     day = [0] * 6 + [1.5 * n for n in range(1, 13)] + [18] * 6
     site = make_site({"m": {"energy": {"unit": "kWh", "daily": True}}}, LOAD)
     assert Books(site, series("m", HOUR, energy=day * 3))["x.electricity"] == pytest.approx(54)
+
+
+def test_a_counter_that_stands_overrules_the_power_and_is_reported_once():
+    result = books([1234.56] * 61, with_power=True)
+    assert result["x.electricity"] == pytest.approx(0, abs=0.0101)
+    assert ["stands" in event.message for event in result.events] == [True]
+
+
+def test_a_gap_in_time_that_comes_twice_is_still_bridged():
+    energy = display(100.01, 180)
+    result = Books(
+        make_site({"m": METER}, LOAD), series("m", 60, power=[3000] * 121, energy=energy[:121]), finish=False
+    )
+    result.take(result.accountant.advance(T0 + 2 * HOUR))
+    result.accountant.shift(-1.5 * HOUR)
+    result.take(result.accountant.advance(T0 + HOUR / 2))
+    result.accountant = Accountant(result.site, result.accountant.state())
+    for reading in series("m", 60, 70 * 60, power=[3000] * 21, energy=energy[160:]):
+        result.accountant.add(reading)
+    result.take(result.accountant.finish())
+    assert result["x.electricity"] == pytest.approx(9.0)
+
+
+def test_an_answer_that_was_older_than_its_stamp_is_no_replaced_meter():
+    energy = display(1234.56, 20, each=0.01) + display(1235.26, 20, each=0.01)  # at 7.2 kW, four minutes late
+    result = Books(make_site({"m": METER}, LOAD), series("m", 5, power=[7200] * 42, energy=energy))
+    assert (result["x.electricity"], result.events) == (pytest.approx(0.9, abs=0.0101), [])
 
 
 def test_a_megawatt_counter_is_believed():

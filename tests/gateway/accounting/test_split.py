@@ -84,6 +84,11 @@ def test_an_unmetered_battery_gives_no_split_unless_the_balance_shows_it():
     }  # fmt: skip
 
 
+def test_the_heat_pump_is_not_the_demand_of_a_site_whose_balance_lacks_a_meter():
+    books = one_hour({"pv": 5, "grid": 1, "hp": 2}, PLANT | {"store": {"type": "battery"}})
+    assert (books.known("site.demand").seconds, books["site.demand_system"]) == (0, pytest.approx(2))
+
+
 def test_the_split_is_taken_before_any_averaging():
     site = make_site({"pv": POWER, "load": POWER}, HOUSE)
     books = Books(site, series("pv", 5, power=[1000] * 721), series("load", 5, power=[0, 2000] * 360 + [0]))
