@@ -1,6 +1,7 @@
 """What the kernel says a process has used, and a subscriber that counts what arrives."""
 
 import contextlib
+import os
 import subprocess
 import time
 from collections.abc import Iterator
@@ -51,6 +52,17 @@ def watch(process: subprocess.Popen[bytes], settle: float, seconds: float) -> Us
     last = Usage.of(process.pid)
     written = (last.written - first.written) / seconds * 86400 / 1e6
     return Used(first.time, seconds, last.cpu - first.cpu, written, last.peak)
+
+
+@contextlib.contextmanager
+def one_core_spared() -> Iterator[int]:
+    """Keeps what is started meanwhile off one core, as real devices and brokers are off the gateway's."""
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, cores - {min(cores)} or cores)
+    try:
+        yield min(cores)
+    finally:
+        os.sched_setaffinity(0, cores)
 
 
 class Subscriber:

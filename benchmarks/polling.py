@@ -10,7 +10,7 @@ from tempfile import mkdtemp
 
 import yaml
 
-from benchmarks.measuring import Used, broker, verdict, watch
+from benchmarks.measuring import Used, broker, one_core_spared, verdict, watch
 from benchmarks.meters import POINTS, meters
 from tests.support.programs import ROOT, SUNLEDGER, need, running
 
@@ -79,8 +79,9 @@ def measure(
     folder: Path, command: Command, devices: int, seconds: float, environment: Mapping[str, str] | None = None
 ) -> Result:
     arrivals = array("d")
-    with broker(folder) as (port, subscriber), meters(devices, folder, arrivals) as ports:
-        with running(*command(folder, port, ports), env=environment, stderr=subprocess.DEVNULL) as process:
+    with one_core_spared() as core, broker(folder) as (port, subscriber), meters(devices, folder, arrivals) as ports:
+        words = ["taskset", "--cpu-list", core, *command(folder, port, ports)]
+        with running(*words, env=environment, stderr=subprocess.DEVNULL) as process:
             used = watch(process, SETTLE, seconds)
         topics = [topic for _, topic, _ in subscriber.messages(used)]
     delivered = sum("/device/" in topic and not topic.endswith("/status") for topic in topics)
@@ -100,7 +101,7 @@ def run(folder: Path, seconds: float) -> bool:
             print(
                 f"  {command.__name__:10} {cost[command]:5.1f} us a reading, {result.used.peak:4.1f} MB, "
                 f"{result.used.megabytes_a_day:4.0f} MB written a day, "
-                f"{readings} of {result.expected * POINTS} delivered"
+                f"{readings} of {result.expected * POINTS} delivered, 99 % of requests within {result.late_99:.1f} ms"
             )
         met += [
             verdict("CPU over the bare loop's", cost[sunledger] / cost[bare_loop], 2.5),
