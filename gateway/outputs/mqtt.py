@@ -20,7 +20,7 @@ from gateway.site.outputs import MqttSettings
 from gateway.storage.outbox import Outbox
 from gateway.storage.worker import Worker
 
-_BURST = 32  # messages between two turns of the event loop, so that a backlog delays no poll
+_BURST = 8  # messages between two turns of the event loop, so that a backlog delays no poll
 _FIRST_PAUSE, _LONGEST_PAUSE = 0.25, 30.0
 _CONNECT_TIMEOUT = 15.0
 _REMOVAL_TRIES = 5  # some brokers hang up on a topic that they forbid, and nothing else would ever get through
@@ -158,10 +158,14 @@ class MqttOutput(Output):
     def _wake(self) -> None:
         if self._session and not self._woken:
             self._woken = True
-            asyncio.get_running_loop().call_soon(self._pump)
+            asyncio.get_running_loop().call_soon(self._awake)
+
+    def _awake(self) -> None:
+        """Only here is the flag cleared, or each acknowledgement would add a burst to every turn of the loop."""
+        self._woken = False
+        self._pump()
 
     def _pump(self) -> None:
-        self._woken = False
         if not (session := self._session):
             return
         if self._removals and not self._unsent and session.room == WINDOW:

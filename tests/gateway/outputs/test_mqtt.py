@@ -5,6 +5,8 @@ import pytest
 
 from drivers import InputError
 from gateway.outputs import mqtt as output
+from gateway.site.outputs import MqttSettings
+from gateway.storage.outbox import Outbox
 from tests.support.certificates import self_signed
 from tests.support.gateway import FastTime, daemon_running, until, write_site
 from tests.support.programs import free_port, mosquitto, need
@@ -62,3 +64,20 @@ async def test_a_removal_that_the_broker_never_takes_is_given_up(tmp_path, monke
         await until(lambda: any(b"forbidden" in heard for heard in sessions))
         await until(lambda: not daemon._notes()["removals"] and b"/now" in sessions[-1])
     assert len(sessions) > 2 and b"forbidden" not in sessions[-1]
+
+
+async def test_a_backlog_leaves_in_small_bursts_however_often_the_broker_acknowledges(tmp_path):
+    with mosquitto(tmp_path) as port:
+        settings = MqttSettings(url=f"mqtt://127.0.0.1:{port}")
+        mqtt = output.MqttOutput(settings, "lab", tmp_path, Outbox(None, {}, None), set())
+        for second in range(3000):
+            mqtt.offer((float(second), "pv", '{"power":1}'))
+        running, bursts = asyncio.create_task(mqtt.run()), []
+        async with asyncio.timeout(30):
+            while mqtt.readings.depth:
+                before = mqtt.readings._taken
+                await asyncio.sleep(0)
+                bursts.append(mqtt.readings._taken - before)
+        running.cancel()
+        await asyncio.wait([running])
+    assert sum(bursts) == 3000 and max(bursts) <= 3 * output._BURST
