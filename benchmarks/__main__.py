@@ -7,6 +7,8 @@ import tempfile
 from importlib import import_module
 from pathlib import Path
 
+from benchmarks.measuring import noting_steal
+
 NAMES = ("polling", "punctuality", "aged", "options", "memory_year", "replay_year", "fleet")
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
@@ -23,7 +25,7 @@ for package in ("drivers", "gateway", "simulators"):  # as pip does for an insta
 missed = []
 for name in options.names or NAMES:
     print(f"== {name}", flush=True)
-    with tempfile.TemporaryDirectory(dir=options.folder) as folder:
+    with tempfile.TemporaryDirectory(dir=options.folder) as folder, noting_steal():
         if not import_module(f"benchmarks.{name}").run(Path(folder), options.seconds):
             missed.append(name)
 print(f"missed in: {', '.join(missed)}" if missed else "every target met")

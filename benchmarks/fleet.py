@@ -34,10 +34,11 @@ def _run_site(number: int, writer: InfluxWriter, sums: Counter[str]) -> None:
         ledger = Ledger(connection, site)
         for changes in simulated(site, START, DAYS * DAY, number, [f"{away}:offline@1d+2d"]):
             slots = ledger.record(changes)
-            posted = [line for slot in slots for line in lines.slot(slot.start, slot_payload(slot))]
+            payloads = [(slot.start, slot_payload(slot)) for slot in slots]
+            posted = [line for payload in payloads for line in lines.slot(*payload)]
             writer.post(posted)
             sums.update(revised=sum(slot.revision > 0 for slot in slots), slots=len(slots), lines=len(posted))
-            sums["bytes"] += sum(map(len, posted))
+            sums.update(bytes=sum(map(len, posted)), json=sum(len(text) for _, text in payloads))
         totals = ledger.totals(START, START + DAYS * DAY)
         sums.update({name: totals.over((f"site.{name}",)).sums[f"site.{name}"] for name in _SPLIT})
         pumps = [name for name, unit in site.components(Generator).items() if unit.type == "heat_pump"]
@@ -65,9 +66,8 @@ def run(folder: Path, seconds: float) -> bool:
         series = ask(f"{url}/api/v1/series/count")["data"][0]
         stored = sum(file.stat().st_size for file in (folder / "victoria/data").rglob("*.bin"))
     print(f"  {SITES} sites for {DAYS} days sent {sums['slots']} slots, {sums['revised']} of them revisions")
-    print(
-        f"  {sums['bytes'] / sums['slots']:.0f} bytes of line protocol and {stored / sums['slots']:.0f} stored, a slot"
-    )
+    sizes = {"as JSON": sums["json"], "as line protocol": sums["bytes"], "stored": stored}
+    print("  bytes a slot: " + ", ".join(f"{size / sums['slots']:.0f} {form}" for form, size in sizes.items()))
     print(f"  {series / SITES:.0f} series a site")
     on_site = sums["pv_self_consumed"] + sums["pv_to_battery"]
     ledgers = {"self-consumption": on_site / (on_site + sums["pv_exported"]), "COP": sums["heat"] / sums["electricity"]}

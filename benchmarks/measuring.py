@@ -92,6 +92,20 @@ def broker(folder: Path) -> Iterator[tuple[int, Subscriber]]:
             yield port, Subscriber(file)
 
 
+@contextlib.contextmanager
+def noting_steal() -> Iterator[None]:
+    """A virtual machine's host may take the cores away, which makes every figure of elapsed time worse."""
+
+    def ticks() -> tuple[int, int]:
+        user, nice, system, _, _, irq, softirq, steal = map(int, Path("/proc/stat").read_text().split()[1:9])
+        return steal, user + nice + system + irq + softirq + steal
+
+    before = ticks()
+    yield
+    stolen, wanted = (now - then for now, then in zip(ticks(), before, strict=True))
+    print(f"  the host withheld {stolen / max(wanted, 1):.0%} of the CPU time asked for")
+
+
 def verdict(what: str, value: float, limit: float, unit: str = "") -> bool:
     met = value <= limit
     print(f"  {what}: {value:.4g} {unit}".rstrip(), f"(at most {limit:.4g}: {'met' if met else 'MISSED'})")
