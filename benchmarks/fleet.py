@@ -37,7 +37,7 @@ def _run_site(number: int, writer: InfluxWriter, sums: Counter[str]) -> None:
             payloads = [(slot.start, slot_payload(slot)) for slot in slots]
             posted = [line for payload in payloads for line in lines.slot(*payload)]
             writer.post(posted)
-            sums.update(revised=sum(slot.revision > 0 for slot in slots), slots=len(slots), lines=len(posted))
+            sums.update(revised=sum(slot.revision > 0 for slot in slots), slots=len(slots))
             sums.update(bytes=sum(map(len, posted)), json=sum(len(text) for _, text in payloads))
         totals = ledger.totals(START, START + DAYS * DAY)
         sums.update({name: totals.over((f"site.{name}",)).sums[f"site.{name}"] for name in _SPLIT})

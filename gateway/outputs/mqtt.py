@@ -98,7 +98,7 @@ class MqttOutput(Output):
             return self._report(error.message, lasting=True)
         except OSError as error:
             return self._report(error.strerror or str(error))
-        session = Session(client, self._pump, self._receive)
+        session = Session(client, self._wake, self._receive)
         try:
             while not session.ended.done():
                 if session.accepted.done() and not self.connected:
@@ -158,14 +158,10 @@ class MqttOutput(Output):
     def _wake(self) -> None:
         if self._session and not self._woken:
             self._woken = True
-            asyncio.get_running_loop().call_soon(self._awake)
-
-    def _awake(self) -> None:
-        """Only here is the flag cleared, or each acknowledgement would add a burst to every turn of the loop."""
-        self._woken = False
-        self._pump()
+            asyncio.get_running_loop().call_soon(self._pump)
 
     def _pump(self) -> None:
+        self._woken = False
         if not (session := self._session):
             return
         if self._removals and not self._unsent and session.room == WINDOW:
